@@ -1,0 +1,2 @@
+export { Cooldown } from './cooldown.js';
+export { trace } from './trace.js';

@@ -1,0 +1,19 @@
+import { type Duration, readDuration } from './duration.js';
+import { accepting, isObject, type Reader, readOptions, refuse } from './readers.js';
+
+export type Backoff = { readonly max: number; readonly factor: number } | ((failures: number) => Duration);
+
+const readFactor = accepting<number>('a number from 1 up', (value) => typeof value === 'number' && value >= 1);
+
+export const readBackoff: Reader<Backoff> = (value, name) => {
+  if (typeof value === 'function') return value as Backoff;
+  if (!isObject(value)) refuse(name, value, '{ max, factor } or a function');
+  const { max, factor = 2 } = readOptions(value, name, { max: readDuration, factor: readFactor });
+  return Object.freeze({ max: readDuration(max, `${name}: max`), factor });
+};
+
+/** How long to rest after so many failures in a row, in ms. Throws if the user's function is at fault. */
+export function backoffDelay(backoff: Backoff, failures: number, period: number, owner: string): number {
+  if (typeof backoff === 'function') return readDuration(backoff(failures), `${owner}: backoff(${failures})`);
+  return period && Math.min(backoff.max, period * backoff.factor ** failures);
+}
