@@ -1,0 +1,2 @@
+export { leaderTab } from './leader-tab.js';
+export { workerClock } from './worker-clock.js';
