@@ -1,6 +1,7 @@
-import { TaskTimer } from '../index.js';
-import { aFunction, refuse } from '../input/readers.js';
-import { type AnyEvent, messageOf, observe } from './observe.js';
+import { messageOf } from '../add-on/errors.js';
+import { type AnyEvent, observe, readTimer } from '../add-on/timer.js';
+import type { TaskTimer } from '../index.js';
+import { aFunction } from '../input/readers.js';
 
 const ms = (time = 0): string => `${Number(time.toFixed(1))} ms`;
 
@@ -34,7 +35,7 @@ function detailsOf(event: AnyEvent): string {
 
 /** Logs one readable line per event, to `console.log` by default. Returns a function that ends it. */
 export function trace(timer: TaskTimer, log: (line: string) => void = (line) => console.log(line)): () => void {
-  if (!(timer instanceof TaskTimer)) refuse('trace: timer', timer, 'a TaskTimer');
+  readTimer(timer, 'trace: timer');
   aFunction()(log, 'trace: log');
   return observe(timer, (event) => {
     const time = `${(timer.runningTime / 1000).toFixed(3)}s`.padStart(9);

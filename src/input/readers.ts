@@ -56,6 +56,9 @@ export function withMethods<T>(...methods: string[]): Reader<T> {
   );
 }
 
+export const readText: Reader<string> = (value, name) =>
+  value && typeof value === 'string' ? value : refuse(name, value, 'text that is not empty');
+
 export const readBoolean: Reader<boolean> = oneOf(true, false);
 
 /**

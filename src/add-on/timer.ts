@@ -1,15 +1,9 @@
-import { Event, type TaskTimer, type TaskTimerEvents } from '../index.js';
+import { Event, TaskTimer, type TaskTimerEvents } from '../index.js';
+import { accepting } from '../input/readers.js';
 
 export type AnyEvent = TaskTimerEvents[Event];
 
-/** The message of whatever was thrown. */
-export function messageOf(error: unknown): string {
-  try {
-    return String((error as Error | undefined)?.message ?? error);
-  } catch {
-    return 'an error that cannot be shown';
-  }
-}
+export const readTimer = accepting<TaskTimer>('a TaskTimer', (value) => value instanceof TaskTimer);
 
 /** Calls `listener` with every event of a timer. Returns a function that ends it. */
 export function observe(timer: TaskTimer, listener: (event: AnyEvent) => void): () => void {

@@ -1,0 +1,4 @@
+export { background } from './background.js';
+export { command } from './command.js';
+export { loadTasks } from './load-tasks.js';
+export { shutdownOnSignal } from './shutdown-on-signal.js';
