@@ -7,6 +7,12 @@ type Plugin = NonNullable<Options['esbuildPlugins']>[number];
 const ADD_ONS = {
   testing: 'src/testing/index.ts',
   extras: 'src/extras/index.ts',
+  cron: 'src/cron/index.ts',
+  browser: 'src/browser/index.ts',
+  node: 'src/node/index.ts',
+  remote: 'src/remote/index.ts',
+  fleet: 'src/fleet/index.ts',
+  'remote-client': 'src/remote/client.ts',
 };
 
 /** Add-ons load the built core rather than a copy of it, so that its classes exist once. */
@@ -49,4 +55,5 @@ export default defineConfig([
   { ...modules, entry: { index: 'src/index.ts' }, dts: { entry: { index: 'src/index.ts', ...ADD_ONS } } },
   { ...modules, entry: ADD_ONS, esbuildPlugins: [shareCore] },
   script('tickwell', 'src/index.ts'),
+  script('tickwell.full', 'src/full.ts'),
 ]);

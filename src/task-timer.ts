@@ -1,10 +1,12 @@
 import { EventEmitter } from 'eventemitter3';
+import { DOOR } from './door.js';
 import { Engine } from './engine.js';
 import { Event, State } from './events/names.js';
 import type { Listeners } from './events/payloads.js';
 import { type Duration, readDuration } from './input/duration.js';
 import { isObject, readOptions, refuse } from './input/readers.js';
 import { readTimerOptions, type TaskTimerOptions, TIMER_READERS } from './input/timer-options.js';
+import { openDoor } from './open-door.js';
 import { shutDown } from './running/shutdown.js';
 import { jobOf, Task, type TaskJSON, type TimeInfo } from './task.js';
 import type { Job } from './tasks/job.js';
@@ -29,6 +31,14 @@ export class TaskTimer extends EventEmitter<Listeners> {
   readonly #engine: Engine;
   /** The number in the last id that was made up. */
   #lastId = 0;
+
+  static {
+    Object.defineProperty(TaskTimer.prototype, DOOR, {
+      get(this: TaskTimer) {
+        return openDoor(this.#engine);
+      },
+    });
+  }
 
   /** Makes an idle timer, from its interval or its options. */
   constructor(options?: Duration | TaskTimerOptions) {

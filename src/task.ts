@@ -60,6 +60,7 @@ function optionOf(job: Job, name: OptionName): unknown {
 }
 
 function change(job: Job, options: unknown, old: TaskSettings, revives: boolean): void {
+  if (job.extras?.relay) throw job.extras.relay.refusal('a change');
   const settings = readTaskOptions(job.id, options, old);
   // The newest run takes its number from the counters, so it needs its record before they are zeroed.
   if (revives) job.engine?.runner.newestRun(job);
@@ -205,9 +206,7 @@ export class Task<TData = unknown> {
   runNow(options?: { force?: boolean }): Promise<Run | null> {
     const { force = false } = readOptions(options ?? {}, 'runNow', { force: readBoolean });
     const job = this.#job;
-    return job.engine && job.order && (job.enabled || force)
-      ? job.engine.admission.runNow(job, force)
-      : Promise.resolve(null);
+    return job.engine && job.order ? job.engine.admission.runNow(job, force) : Promise.resolve(null);
   }
 
   /** Listens to an event of this task alone. */

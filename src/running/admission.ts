@@ -38,7 +38,9 @@ export class Admission {
     // The verdict is known without asking, and nobody needs a record of the run.
     if (job.plain && !due.missed && settings.concurrency === Infinity && !events.watchesRuns) {
       runner.runUnrecorded(job, due);
-    } else if (job.enabled && job.runsLeft > 0) {
+    } else if (job.extras?.relay) {
+      job.extras.relay.onDue();
+    } else if (job.isOwedRuns) {
       this.#offerTickets(job, due);
     }
   }
@@ -52,10 +54,16 @@ export class Admission {
   }
 
   runNow(job: Job, force: boolean): Promise<Run | null> {
+    const relay = job.extras?.relay;
+    if (force || (job.enabled && !relay)) return this.request(job, this.#now('manual'), force);
+    if (relay) this.#engine.events.fault(relay.refusal('runNow() without force'), job);
+    return Promise.resolve(null);
+  }
+
+  /** Asks for a run outside the task's cadence. Resolves with it once it has ended, or with `null` if there is none. */
+  request(job: Job, due: Occurrence, force = false): Promise<Run | null> {
     return new Promise((onEnd) =>
-      this.advance(job, () =>
-        this.#attempt(Object.assign(this.room.issue(job, this.#now('manual'), 1), { force, onEnd })),
-      ),
+      this.advance(job, () => this.#attempt(Object.assign(this.room.issue(job, due, 1), { force, onEnd }))),
     );
   }
 
@@ -167,7 +175,7 @@ export class Admission {
           if (ticket.waitsFor !== 'lane') this.#waitForLane(ticket);
           return false;
         default:
-          if (verdict === 'overlap' && due.reason !== 'manual') runner.warnOfMissingDone(job);
+          if (verdict === 'overlap' && !ticket.onEnd) runner.warnOfMissingDone(job);
           this.#skip(ticket, verdict);
       }
     }
@@ -211,7 +219,7 @@ export class Admission {
   #cancelBeyondLimit(job: Job): void {
     for (const ticket of [...lanesOf(job).tickets]) {
       if (ticket.count === Infinity) this.room.take(ticket);
-      else if (ticket.count && ticket.occurrence.reason !== 'manual') this.#skip(ticket, 'cancelled');
+      else if (ticket.count && !ticket.onEnd) this.#skip(ticket, 'cancelled');
     }
   }
 
@@ -234,7 +242,7 @@ export class Admission {
 
   #skip(ticket: Ticket, reason: SkipReason, count?: number): void {
     const skipped = this.room.take(ticket, count);
-    if (ticket.occurrence.reason !== 'manual') this.report(ticket.job, reason, skipped < Infinity ? skipped : 1);
+    if (!ticket.onEnd) this.report(ticket.job, reason, skipped < Infinity ? skipped : 1);
     ticket.onEnd?.(null);
   }
 

@@ -19,7 +19,7 @@ export interface Ticket extends HeapEntry {
   approved?: boolean;
   /** Starts whatever the limits. */
   force?: boolean;
-  /** Told of the run when it has ended, or that there was none. */
+  /** Present on a run that was requested, as by `runNow`. The caller hears how it went, so no skip is reported. */
   onEnd?: (run: Run | null) => void;
 }
 

@@ -28,10 +28,10 @@ export function isShare({ job, occurrence }: Ticket): boolean {
 export function decide(ticket: Ticket, clock: Clock, hasSlot: boolean): Verdict {
   const { job, occurrence } = ticket;
   const { startDate, stopDate, maxLateness, concurrency = 1, overlap, when, until } = job.options;
-  const isManual = occurrence.reason === 'manual';
+  const isRequested = !!ticket.onEnd;
   if (ticket.force) return 'start';
 
-  if (!isManual) {
+  if (!isRequested) {
     if (job.runsLeft <= 0) return 'cancelled';
     if (startDate !== undefined && clock.wallTime() < startDate) return 'cancelled';
     if (stopDate !== undefined && clock.wallTime() >= stopDate) return 'cancelled';
@@ -50,11 +50,11 @@ export function decide(ticket: Ticket, clock: Clock, hasSlot: boolean): Verdict 
   if (hasLane) {
     if (!hasSlot) return 'slot';
   } else {
-    if (isManual) return 'overlap';
+    if (isRequested) return 'overlap';
     if (overlap === 'queue' || isCatchingUp(ticket) || isShare(ticket)) return 'lane';
     if (overlap !== 'replace' || !lanes.running) return 'overlap';
   }
 
-  if ((when || until) && !isManual && !ticket.approved) return 'ask';
+  if ((when || until) && !isRequested && !ticket.approved) return 'ask';
   return hasLane ? 'start' : 'replace';
 }

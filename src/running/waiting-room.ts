@@ -52,7 +52,7 @@ export class WaitingRoom {
     let withdrawn = 0;
     for (const ticket of [...(job.extras?.lanes?.tickets ?? [])]) {
       const count = this.take(ticket);
-      if (ticket.occurrence.reason !== 'manual' && count < Infinity) withdrawn += count;
+      if (!ticket.onEnd && count < Infinity) withdrawn += count;
       ticket.onEnd?.(null);
     }
     return withdrawn;

@@ -5,6 +5,9 @@ import { EPSILON } from '../time/ticker.js';
 /** Where occurrences must be found one by one, counting stops here. */
 export const MAX_COUNTED = 1000;
 
+/** A step back of the calendar by more than this, in ms, is a correction: schedules start over. */
+export const CORRECTION = 3 * 3_600_000;
+
 /** Occurrences at `next` and each `step` after it, in ticks or in ms. */
 export interface Series {
   next: number;
@@ -60,7 +63,7 @@ export function timesThrough(next: Next, first: number | null, limit: number, mo
  * The last `keep` times of a schedule from `first` through `limit`. A schedule only looks forward,
  * so this searches for a stretch before `limit` that holds enough of them and not many more.
  */
-export function lastTimes(next: Next, first: number, limit: number, keep: number): number[] {
+function lastTimes(next: Next, first: number, limit: number, keep: number): number[] {
   let tooShort = 0;
   let tooLong = Infinity;
   for (let width = 1000; ; width = Math.min(width * 2, (tooShort + tooLong) / 2)) {
@@ -70,4 +73,21 @@ export function lastTimes(next: Next, first: number, limit: number, keep: number
     else if (times.length >= keep || coversAll || tooLong - width < EPSILON) return times.slice(-keep);
     else tooShort = width;
   }
+}
+
+/**
+ * Where to begin when the times of a schedule from `first` through `limit` are due, and the last
+ * `keep` of them may run. `missed` counts those before, and `isOverdue` says that there are several.
+ */
+export function catchUpThrough(
+  next: Next,
+  first: number,
+  limit: number,
+  keep: number,
+): { time: number; missed: number; isOverdue: boolean } {
+  const most = keep < Infinity ? keep + MAX_COUNTED : 2;
+  const times = timesThrough(next, first, limit, most);
+  const missed = Math.max(0, times.length - keep);
+  const time = missed && times.length === most ? lastTimes(next, first, limit, keep)[0] : times[missed];
+  return { time: time ?? first, missed, isOverdue: times.length > 1 };
 }

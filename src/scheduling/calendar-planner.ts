@@ -2,11 +2,9 @@ import type { Engine } from '../engine.js';
 import { refuse } from '../input/readers.js';
 import { label } from '../input/task-options.js';
 import type { Job } from '../tasks/job.js';
-import { lastTimes, MAX_COUNTED, type Next, timesThrough } from './cadence.js';
+import { CORRECTION, catchUpThrough, MAX_COUNTED, type Next, timesThrough } from './cadence.js';
 import { occurrence } from './occurrence.js';
 
-/** A step back of the calendar by more than this, in ms, is a correction: schedules start over. */
-export const CORRECTION = 3 * 3_600_000;
 const LAST_DATE = 8.64e15;
 
 /** Plans the tasks that follow the calendar, `schedule` and `at`, and offers their runs. */
@@ -98,21 +96,16 @@ export class CalendarPlanner {
       return;
     }
 
-    let time = due;
-    let missed = 0;
-    if (due > (extras.replayThrough ?? -Infinity)) {
-      const next = this.#nextOf(job);
-      const keep = job.catchUp === 'all' ? settings.maxCatchUp + 1 : 1;
-      const most = keep < Infinity ? keep + MAX_COUNTED : 2;
-      const times = timesThrough(next, due, limit, most);
-      missed = Math.max(0, times.length - keep);
-      if (missed) time = (times.length < most ? times[missed] : lastTimes(next, due, limit, keep)[0]) ?? due;
-      extras.replayThrough = times.length > 1 ? limit : undefined;
-    }
+    const keep = job.catchUp === 'all' ? settings.maxCatchUp + 1 : 1;
+    const isReplay = due <= (extras.replayThrough ?? -Infinity);
+    const { time, missed, isOverdue } = isReplay
+      ? { time: due, missed: 0, isOverdue: true }
+      : catchUpThrough(this.#nextOf(job), due, limit, keep);
+    if (isOverdue && !isReplay) extras.replayThrough = limit;
     extras.served = time;
     this.#book(job, (next) => next(time));
     const dueAt = clock.now() - (clock.wallTime() - time);
-    admission.offer(job, occurrence('scheduled', time, dueAt, extras.replayThrough !== undefined, missed));
+    admission.offer(job, occurrence('scheduled', time, dueAt, isOverdue, missed));
     // A schedule that has run out while its task was disabled has nothing else to complete it.
     if (job.ended) admission.advance(job);
   }

@@ -60,7 +60,8 @@ export class TickPlanner {
     const lastTick = limit === undefined ? ticker.count : ticker.tickAt(limit + JUST_AFTER) - 1;
     let owed = extras?.carried ?? 0;
     if (cursor) {
-      const through = limit ?? ticker.last;
+      // The runs of a rate fall due with their tick, not before.
+      const through = limit === undefined ? ticker.last : job.options.rate ? ticker.timeOf(lastTick) : limit;
       if (cursor.at <= through + EPSILON && job.options.rate !== Infinity) {
         owed += cursor.step ? spanThrough(cursor, through, this.#engine.draw).count : 1;
       }

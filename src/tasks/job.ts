@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'eventemitter3';
+import type { Relay } from '../door.js';
 import type { Engine } from '../engine.js';
 import { type Cadence, cadenceOf, type TaskSettings } from '../input/task-options.js';
 import type { Lanes } from '../running/lanes.js';
@@ -17,6 +18,8 @@ export interface Extras {
   controlled: boolean;
   /** The listeners of this task alone. */
   emitter?: EventEmitter;
+  /** Present if a fleet decides about its runs. */
+  relay?: Relay;
 
   /** The next occurrence in timer time. */
   cursor?: Cursor;
@@ -148,6 +151,11 @@ export class Job {
 
   get runsLeft(): number {
     return (this.options.totalRuns || Infinity) - this.runs;
+  }
+
+  /** Whether a due run must start here or be reported. */
+  get isOwedRuns(): boolean {
+    return this.enabled && this.runsLeft > 0 && !this.extras?.relay;
   }
 
   /** No more runs will fall due. */

@@ -90,7 +90,7 @@ export class Roster {
   /** Takes a task out of every queue. Returns how many due runs that cancels. */
   withdraw(job: Job, limit?: number): number {
     const { admission, planner } = this.#engine;
-    const isOwed = job.enabled && job.runsLeft > 0;
+    const isOwed = job.isOwedRuns;
     const owed = planner.unplan(job, limit);
     return admission.room.withdraw(job) + (isOwed ? owed : 0);
   }
@@ -102,7 +102,7 @@ export class Roster {
     const before = job.settings;
     const changed = (name: OptionName): boolean => differs(name, before, settings);
     admission.advance(job, () => {
-      const isOwed = job.enabled && job.runsLeft > 0;
+      const isOwed = job.isOwedRuns;
       const isNewCadence = restarts || CADENCE_OPTIONS.some(changed) || changed('startDate');
       const begins = revives || changed('startDate');
       const reopens = revives || (isNewCadence && job.phase === 'spent');
@@ -142,6 +142,7 @@ export class Roster {
   settle(job: Job): void {
     const { clock, events, planner, settings } = this.#engine;
     if (!job.order || job.extras?.lanes || job.phase === 'completed') return;
+    if (job.phase === 'spent' && job.extras?.relay) return;
     if (!job.ended) {
       planner.reinstate(job);
       return;
