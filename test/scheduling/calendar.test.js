@@ -117,7 +117,7 @@ describe('when the calendar jumps', () => {
 });
 
 describe('what passes while the timer does not run', () => {
-  const after = async (halt, go, options, timerOptions) => {
+  const runsAfter = async (halt, go, options, timerOptions) => {
     const { timer, clock, add, wait } = slow(timerOptions);
     const task = add({ schedule: utc('* * * * *'), callback: () => wait(10), ...options });
     timer.start()[halt]();
@@ -128,17 +128,19 @@ describe('what passes while the timer does not run', () => {
   };
 
   it('is missed after a pause', async () => {
-    expect(await after('pause', 'resume')).toEqual([[5, 4]]);
-    expect(await after('pause', 'resume', { catchUp: 'all' })).toEqual([1, 2, 3, 4, 5].map((minute) => [minute, 0]));
-    expect(await after('pause', 'resume', { catchUp: 'all' }, { maxCatchUp: 1 })).toEqual([
+    expect(await runsAfter('pause', 'resume')).toEqual([[5, 4]]);
+    expect(await runsAfter('pause', 'resume', { catchUp: 'all' })).toEqual(
+      [1, 2, 3, 4, 5].map((minute) => [minute, 0]),
+    );
+    expect(await runsAfter('pause', 'resume', { catchUp: 'all' }, { maxCatchUp: 1 })).toEqual([
       [4, 3],
       [5, 0],
     ]);
-    expect(await after('pause', 'resume', { maxLateness: '10s' })).toEqual([]);
+    expect(await runsAfter('pause', 'resume', { maxLateness: '10s' })).toEqual([]);
   });
 
   it('is not missed after a stop, even with lastRunAt', async () => {
-    expect(await after('stop', 'start', { lastRunAt: EPOCH - HOUR })).toEqual([]);
+    expect(await runsAfter('stop', 'start', { lastRunAt: EPOCH - HOUR })).toEqual([]);
   });
 
   it('is missed at the first start if it came after lastRunAt', async () => {

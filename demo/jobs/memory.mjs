@@ -1,0 +1,1 @@
+export default { every: '1s', callback: () => process.memoryUsage().rss };

@@ -1,0 +1,15 @@
+// A small service to attach the dashboard to:  node demo/service.mjs
+import { randomBytes } from 'node:crypto';
+import { TaskTimer } from 'tickwell';
+import { command, loadTasks, shutdownOnSignal } from 'tickwell/node';
+import { expose } from 'tickwell/remote';
+
+const timer = new TaskTimer('250ms');
+timer.add(await loadTasks(new URL('jobs', import.meta.url)));
+timer.add({ id: 'node-version', every: '4s', callback: command(process.execPath, ['--version']) });
+timer.start();
+shutdownOnSignal(timer);
+
+const token = process.env.TOKEN ?? randomBytes(18).toString('base64url');
+const { url } = await expose(timer, { token, port: process.env.PORT ?? 4174 });
+console.log(`Attach the dashboard to this timer.\n  Address: ${url}\n  Token:   ${token}`);

@@ -1,0 +1,190 @@
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
+import { serveDemo } from '../../demo/serve.mjs';
+import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
+import { ROOT, start } from '../support/machine.js';
+import { describeWith } from '../support/needs.js';
+
+describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
+  let browser;
+  let site;
+  let page;
+  let problems;
+  beforeAll(async () => {
+    [browser, site] = await Promise.all([
+      chromium.launch({ executablePath: CHROMIUM, args: QUIET_FLAGS }),
+      serveDemo(),
+    ]);
+  });
+  afterAll(async () => {
+    site?.close();
+    await browser?.close();
+  });
+  beforeEach(async () => {
+    problems = [];
+    page = await browser.newPage();
+    page.on('pageerror', (error) => problems.push(error));
+    page.on(
+      'response',
+      (response) => response.ok() || response.url().endsWith('favicon.ico') || problems.push(response.url()),
+    );
+    page.on(
+      'request',
+      (request) =>
+        /^(blob:|data:)/.test(request.url()) || request.url().startsWith(site.url) || problems.push(request.url()),
+    );
+    await page.goto(site.url);
+  });
+  afterEach(async () => {
+    await page.close();
+    expect(problems).toEqual([]);
+  });
+
+  const eventually = (read) => expect.poll(read, { timeout: 20_000 });
+  const text = (selector) => eventually(() => page.textContent(selector));
+  const number = (selector) => eventually(async () => Number.parseFloat(await page.textContent(selector)));
+  const press = (name) => page.getByRole('button', { name, exact: true }).press('Enter');
+  const row = (id) => page.locator('#tasks tr', { has: page.getByText(id, { exact: true }) });
+  const field = (id, name) => eventually(() => row(id).locator(`[data-field=${name}]`).textContent());
+  const timeline = (id) => eventually(() => row(id).locator('canvas').getAttribute('aria-label'));
+  async function addTask(id, kind, cadence) {
+    await page.fill('#task-id', id);
+    await page.selectOption('#task-kind', kind);
+    await page.fill('#task-cadence', cadence);
+    await page.press('#task-cadence', 'Enter');
+  }
+
+  it('pauses, resumes, stops and starts by keyboard, and keeps the focus', async () => {
+    await number('#ticks').toBeGreaterThan(3);
+    for (const [button, state] of Object.entries({
+      Pause: 'paused',
+      Resume: 'running',
+      Stop: 'stopped',
+      Start: 'running',
+    })) {
+      await press(button);
+      await text('#state').toBe(state);
+      await text(':focus').toBe(button);
+    }
+  });
+
+  it('sets the interval, and shows why it cannot', async () => {
+    await page.fill('#interval', '5s');
+    await press('Set');
+    await text('#interval-error').toMatch(/Task "slow-poll": every is 1000 ms/);
+    await page.fill('#interval', '1 s');
+    await press('Set');
+    await text('#interval-error').toBe('');
+    await press('Start');
+    await field('heartbeat', 'next').toMatch(/in [345]\.\d s/);
+  });
+
+  it('moves its tasks to the worker clock and back', async () => {
+    await page.check('#worker');
+    await eventually(() => page.workers().length).toBe(1);
+    await number('#ticks').toBeGreaterThan(5);
+    await page.uncheck('#worker');
+    await eventually(() => page.workers().length).toBe(0);
+    expect(await page.locator('#tasks tr').count()).toBe(4);
+  });
+
+  it('catches up after a blocked thread, where setInterval stays behind', async () => {
+    await number('#ticks').toBeGreaterThan(3);
+    await page.click('#block');
+    await timeline('heartbeat').toMatch(/replays: [3-9]/);
+    await number('#their-error').toBeGreaterThan(1500);
+    await number('#our-error').toBeLessThan(500);
+    await timeline('slow-poll').toMatch(/skips: [1-9]/);
+    await timeline('flaky-api').toMatch(/failures: [1-9]/);
+    await field('flaky-api', 'error').toMatch(/503/);
+  });
+
+  it('adds, runs, disables and removes tasks, whose ids stay text', async () => {
+    const id = '<img src=x onerror=alert(1)>';
+    await addTask(id, 'duration', '1h 30m');
+    await addTask('b', 'ticks', ' 7');
+    await addTask('c', 'cron', '0 9 * * Monday');
+    await field(id, 'description').toBe('every 1 hour 30 minutes');
+    await field('b', 'description').toBe('every 7 ticks');
+    await field('c', 'description').toBe('At 09:00 AM, only on Monday');
+    expect(await page.locator('img').count()).toBe(0);
+    await press(`Run now ${id}`);
+    await field(id, 'runs').toBe('1');
+    await press(`Disable ${id}`);
+    await field(id, 'status').toBe('disabled');
+    await press(`Enable ${id}`);
+    await field(id, 'status').toBe('idle');
+    await press(`Remove ${id}`);
+    await eventually(() => row(id).count()).toBe(0);
+  });
+
+  it("shows the library's errors beside the field", async () => {
+    await addTask('x', 'cron', '61 * * * *');
+    await text('#task-cadence-error').toMatch(/the minute field is "61"/);
+    await addTask('x', 'ticks', 'many');
+    await text('#task-cadence-error').toMatch(/tickInterval is "many"/);
+    await addTask('report', 'ticks', '2');
+    await text('#task-id-error').toMatch(/that id is taken/);
+    await text('#task-cadence-error').toBe('');
+  });
+
+  it("fits a phone's width, and follows the colour scheme", async () => {
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    const light = await background();
+    await page.setViewportSize({ width: 320, height: 700 });
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await eventually(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+    expect(await background()).not.toBe(light);
+  });
+
+  it('keeps a bounded history, however long it runs', async () => {
+    const sizes = await page.evaluate(`(async () => {
+      const [{ Race }, { Timeline }] = await Promise.all([import('./dashboard/race.js'), import('./dashboard/timeline.js')]);
+      const [race, timeline, canvas] = [new Race(), new Timeline(), document.createElement('canvas')];
+      const start = performance.now();
+      for (let tick = 0; tick < 36000; tick++) {
+        performance.now = () => start + tick * 100;
+        race.onTick({ tick, lateness: 0 }, 100);
+      }
+      for (let count = 0; count < 36000; count++) timeline.skip();
+      timeline.draw(canvas);
+      delete performance.now;
+      return [race.series.map((values) => values.length), canvas.ariaLabel];
+    })()`);
+    expect(sizes).toEqual([[300, 300, 300], 'runs: 0, replays: 0, skips: 300, failures: 0']);
+  });
+
+  it('steers a timer in a Node process', async () => {
+    const service = start(process.execPath, ['demo/service.mjs'], { cwd: ROOT, env: { ...process.env, PORT: '0' } });
+    onTestFinished(() => service.kill('SIGKILL'));
+    const [, url, token] = await service.printed(/Address: (\S+)\s+Token: +(\S+)\n/);
+    await page.fill('#attach-url', url);
+    await page.fill('#attach-token', 'a wrong token, but long');
+    await press('Attach');
+    await text('#attach-token-error').toMatch(/wrong token/);
+    await page.fill('#attach-token', token);
+    await press('Attach');
+    await timeline('primes').toMatch(/runs: [1-9]/);
+    expect(await page.isVisible('#add-form')).toBe(false);
+
+    await press('Stop');
+    await text('#state').toBe('stopped');
+    const runs = await row('memory').locator('[data-field=runs]').textContent();
+    await press('Run now memory');
+    await field('memory', 'runs').toBe(`${Number(runs) + 1}`);
+    await press('Disable memory');
+    await field('memory', 'status').toBe('disabled');
+
+    service.kill('SIGTERM');
+    expect(await service.ended).toBe(0);
+    await text('#state').toBe('disconnected');
+    await press('Detach');
+    await field('heartbeat', 'description').toBe('every 5 ticks');
+  });
+
+  it('has a ten-line page that counts ticks', async () => {
+    await page.getByRole('link', { name: 'The ten-line version' }).click();
+    await number('#run').toBeGreaterThan(0);
+    await number('#tick').toBeGreaterThan(9);
+  });
+});
