@@ -9,7 +9,7 @@ export type DateInput =
 
 const ISO = /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
-function readText(text: string): number {
+function fromText(text: string): number {
   const [, day, hour, minute = ':00', second = '', zone] = ISO.exec(text.trim()) ?? [];
   const local = `${day}T${(hour ?? '').padStart(2, '0')}${minute}${second.replace(',', '.')}`;
   const offset = zone
@@ -24,7 +24,7 @@ function readText(text: string): number {
   return isRealDay && isRealTime ? date.getTime() : NaN;
 }
 
-function readInstant(value: { epochMilliseconds?: unknown; toMillis?(): unknown; toDate?(): Date }): unknown {
+function fromInstant(value: { epochMilliseconds?: unknown; toMillis?(): unknown; toDate?(): Date }): unknown {
   try {
     return value.epochMilliseconds ?? value.toMillis?.() ?? (value.toDate?.() ?? value).valueOf();
   } catch {
@@ -38,7 +38,7 @@ export const readDate: Reader<number> = (value, name) => {
   if (typeof value === 'number' && value >= 1e9 && value <= 1e10) {
     refuse(name, value, 'epoch milliseconds, not seconds. Multiply it by 1000');
   }
-  const time = typeof value === 'string' ? readText(value) : isObject(value) ? readInstant(value) : value;
+  const time = typeof value === 'string' ? fromText(value) : isObject(value) ? fromInstant(value) : value;
   if (typeof time === 'number' && new Date(time).toJSON()) return time;
   return refuse(name, value, 'a date that exists: a Date, epoch ms, or ISO text like "2027-03-01 09:00"');
 };

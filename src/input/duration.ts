@@ -17,7 +17,7 @@ export type Period = number | { readonly min?: number; readonly max: number };
 const MAX_LENGTH = 100;
 const UNITS = ['day', 'hour', 'minute', 'second'] as const;
 
-function readText(text: string): number {
+function fromText(text: string): number {
   if (text.length > MAX_LENGTH) return NaN;
   if (/^\s*\d*\.?\d+\s*$/.test(text)) return Number(text);
   let total = NaN;
@@ -34,7 +34,7 @@ function readText(text: string): number {
 }
 
 export function readDuration(value: unknown, name: string, min = 0): number {
-  const duration = typeof value === 'string' ? readText(value) : value;
+  const duration = typeof value === 'string' ? fromText(value) : value;
   if (typeof duration === 'number' && duration >= min && duration <= Number.MAX_SAFE_INTEGER) return duration;
   return refuse(
     name,

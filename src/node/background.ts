@@ -27,7 +27,7 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
     const { number, reason, lane, scheduledAt, startedAt, missed } = run;
     const { child, exit } = supervise(
       process.execPath,
-      [...loaderFlags(), '-e', JOB_HOST],
+      process.versions.deno ? ['eval', JOB_HOST] : [...loaderFlags(), '-e', JOB_HOST],
       { stdio: ['ignore', 'inherit', 'inherit', 'ipc'], serialization: 'advanced' },
       signal,
     );

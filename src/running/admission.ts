@@ -1,10 +1,8 @@
 import type { Engine } from '../engine.js';
-import { isThenable } from '../events/dispatcher.js';
 import type { SkipReason } from '../events/payloads.js';
-import { conflict } from '../input/readers.js';
-import { label } from '../input/task-options.js';
 import { type Occurrence, occurrence } from '../scheduling/occurrence.js';
 import type { Job } from '../tasks/job.js';
+import { answerOf } from './conditions.js';
 import { type Lanes, lanesOf, type Ticket } from './lanes.js';
 import type { Run } from './run.js';
 import { decide, isCatchingUp, isShare } from './verdict.js';
@@ -76,6 +74,7 @@ export class Admission {
 
   /** Skips what is left of the last tick's shares. */
   lapseShares(): void {
+    if (!this.#shares.length) return;
     for (const ticket of this.#shares.splice(0)) {
       if (ticket.waitsFor !== 'lane') continue;
       this.advance(ticket.job, () => {
@@ -185,28 +184,14 @@ export class Admission {
   /** Puts a ticket to `until` and `when`, and returns whether they agree. */
   #ask(ticket: Ticket): boolean {
     const { job } = ticket;
-    const isOver = this.#answer(job, 'until', false);
-    ticket.approved = isOver === false && ticket.count > 0 && !!this.#answer(job, 'when', true);
+    const { events, roster } = this.#engine;
+    const isOver = answerOf(job, 'until', events);
+    ticket.approved = isOver === false && ticket.count > 0 && !!answerOf(job, 'when', events);
     if (ticket.approved) return true;
     // An endless share rests until the next tick, or it would ask without end.
     if (ticket.count) this.#skip(ticket, 'condition', ticket.count < Infinity ? 1 : Infinity);
-    if (isOver) this.#engine.roster.complete(job);
+    if (isOver) roster.complete(job);
     return false;
-  }
-
-  /** Returns `undefined` if the hook is at fault. */
-  #answer(job: Job, name: 'when' | 'until', byDefault: boolean): boolean | undefined {
-    const { events } = this.#engine;
-    try {
-      const hook = job.options[name];
-      const answer = hook ? hook(job.task) : byDefault;
-      if (!isThenable(answer)) return !!answer;
-      answer.then(undefined, (error) => events.fault(error, job));
-      conflict(label(job.id), `${name} returned a promise, but must answer at once`);
-    } catch (error) {
-      events.fault(error, job);
-      return undefined;
-    }
   }
 
   #replace(ticket: Ticket): void {

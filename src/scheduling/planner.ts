@@ -96,6 +96,7 @@ export class Planner {
 
   /** Completes the tasks whose `duration` ends at or before a timer time. */
   expireThrough(time: number): void {
+    if (!this.#expiries.first) return;
     for (const entry of this.#expiries.takeThrough(time)) {
       if (entry.job.more.expiry === entry) this.#engine.roster.complete(entry.job, entry.at);
     }

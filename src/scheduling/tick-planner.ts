@@ -91,6 +91,7 @@ export class TickPlanner {
       job.due = tick;
       jobs.push(job);
     }
+    if (!jobs.length) return;
     if (cursors.length) jobs.sort(byOrder);
 
     this.#turns = jobs;
@@ -107,6 +108,7 @@ export class TickPlanner {
       }
     }
     this.#turns = [];
+    this.#queue.recycle(jobs);
   }
 
   /** The timer times of its next runs, none of them before `earliest`. */

@@ -2,13 +2,24 @@ import type { Job } from '../tasks/job.js';
 
 export const byOrder = (a: Job, b: Job): number => a.order - b.order;
 
+/** The first `size` of `jobs` count. The array may be longer, if it has been used before. */
 interface Bucket {
-  jobs: Job[];
-  /** The order of the job put in last, or `UNSORTED`. */
-  tail: number;
+  readonly tick: number;
+  readonly jobs: Job[];
+  size: number;
 }
 
-const UNSORTED = 2 ** 30 - 1;
+function sorted(jobs: Job[]): Job[] {
+  // There is no early exit: this tight loop lets the processor fetch many jobs from memory at once,
+  // which the sort and the runs would else do one at a time.
+  let descents = 0;
+  let previous = 0;
+  for (const { order } of jobs) {
+    if (order < previous) descents++;
+    previous = order;
+  }
+  return descents ? jobs.sort(byOrder) : jobs;
+}
 
 /**
  * Jobs by the tick on which they are due: one bucket per such tick. Putting and removing cost
@@ -19,42 +30,64 @@ export class TickQueue {
   /** The last tick that has been taken. */
   taken = 0;
   readonly #buckets = new Map<number, Bucket>();
+  /** Neighbours tend to go to the same tick. */
+  #lastUsed: Bucket | undefined;
+  #spare: Job[] | undefined;
 
   /** A tick that has been taken has no bucket: the job just keeps the turn it has in it. */
   put(job: Job, tick: number): void {
     job.due = tick;
     if (tick <= this.taken) return;
-    let bucket = this.#buckets.get(tick);
-    if (!bucket) {
-      bucket = { jobs: [], tail: 0 };
-      this.#buckets.set(tick, bucket);
-    }
-    bucket.tail = job.order > bucket.tail ? job.order : UNSORTED;
-    job.slot = bucket.jobs.push(job) - 1;
+    const bucket = this.#lastUsed?.tick === tick ? this.#lastUsed : this.#open(tick);
+    job.slot = bucket.size++;
+    bucket.jobs[job.slot] = job;
   }
 
   remove(job: Job): void {
     const bucket = this.#buckets.get(job.due);
-    if (bucket) {
-      const last = bucket.jobs.pop() as Job;
-      if (last !== job) {
-        bucket.jobs[job.slot] = last;
-        last.slot = job.slot;
-        bucket.tail = UNSORTED;
-      }
-      if (!bucket.jobs.length) this.#buckets.delete(job.due);
-    }
     job.due = 0;
+    if (!bucket) return;
+    const last = bucket.jobs[--bucket.size] as Job;
+    last.slot = job.slot;
+    bucket.jobs[last.slot] = last;
+    bucket.jobs.length = bucket.size;
+    if (!bucket.size) this.#close(bucket.tick);
   }
 
   /** Takes the jobs due on `tick`, and on any dropped before it, in the order they were added. */
   take(tick: number): Job[] {
-    const ticks = tick === this.taken + 1 ? [tick] : [...this.#buckets.keys()].filter((due) => due <= tick);
-    const buckets = ticks.flatMap((due) => this.#buckets.get(due) ?? []);
-    for (const due of ticks) this.#buckets.delete(due);
+    const isNext = tick === this.taken + 1;
+    if (!this.#buckets.has(tick)) this.#spare = undefined;
     this.taken = tick;
-    const [bucket] = buckets;
-    if (!bucket || buckets.length > 1) return buckets.flatMap(({ jobs }) => jobs).sort(byOrder);
-    return bucket.tail >= UNSORTED ? bucket.jobs.sort(byOrder) : bucket.jobs;
+    return sorted(
+      isNext ? this.#close(tick) : [...this.#buckets.keys()].flatMap((due) => (due <= tick ? this.#close(due) : [])),
+    );
+  }
+
+  /** Takes back the array of a tick that is over. Filling it again is far cheaper than growing a new one. */
+  recycle(jobs: Job[]): void {
+    this.#spare = jobs.fill(undefined as never);
+  }
+
+  #open(tick: number): Bucket {
+    let bucket = this.#buckets.get(tick);
+    if (!bucket) {
+      // A bucket for a later tick would sit on the spare's memory, and might never fill it.
+      const jobs = tick === this.taken + 1 ? this.#spare : undefined;
+      if (jobs) this.#spare = undefined;
+      bucket = { tick, jobs: jobs ?? [], size: 0 };
+      this.#buckets.set(tick, bucket);
+    }
+    this.#lastUsed = bucket;
+    return bucket;
+  }
+
+  #close(tick: number): Job[] {
+    const bucket = this.#buckets.get(tick);
+    if (!bucket) return [];
+    this.#buckets.delete(tick);
+    this.#lastUsed = undefined;
+    bucket.jobs.length = bucket.size;
+    return bucket.jobs;
   }
 }

@@ -58,28 +58,17 @@ const UNCONTROLLING = ['tickDelay', 'every', 'data', 'monitored', 'removeOnCompl
  * There may be a million, and each field here costs 8 bytes in all of them: prefer `Extras`.
  */
 export class Job {
-  readonly task: Task;
-  readonly id: string;
-  callback!: TaskCallback;
-  tickInterval = 1;
-  extras: Extras | undefined;
-  /** The timer that it is in, or was last in. */
-  engine: Engine | undefined;
+  // The fields that every run touches come first, so that they share cache lines.
   /** Its place among the timer's tasks; 0 when it is in no timer. */
   order = 0;
-  /**
-   * `spent`: its cadence has run out. `closing`: it has been told to complete.
-   * Both turn into `completed` when the last run has ended.
-   */
-  phase: 'open' | 'spent' | 'closing' | 'completed' = 'open';
-
-  /** The tick count when it was added, or 0 if the timer has started since. */
-  since = 0;
   /** The tick on which it has its next turn; 0 for none. */
   due = 0;
   /** Its index in that tick's bucket. */
   slot = 0;
-
+  tickInterval = 1;
+  extras: Extras | undefined;
+  callback!: TaskCallback;
+  readonly task: Task;
   /** Runs that count towards `totalRuns`. */
   runs = 0;
   firstRunAt: number | undefined;
@@ -89,6 +78,17 @@ export class Job {
   lastLateness = 0;
   lastDuration = 0;
   lastResult: unknown;
+
+  readonly id: string;
+  /** The timer that it is in, or was last in. */
+  engine: Engine | undefined;
+  /** The tick count when it was added, or 0 if the timer has started since. */
+  since = 0;
+  /**
+   * `spent`: its cadence has run out. `closing`: it has been told to complete.
+   * Both turn into `completed` when the last run has ended.
+   */
+  phase: 'open' | 'spent' | 'closing' | 'completed' = 'open';
 
   constructor(task: Task, id: string, settings: TaskSettings) {
     this.task = task;

@@ -1,6 +1,8 @@
 // Every global is looked up at the call, so that fake timers installed later take effect.
 import type { Cancel, Clock } from './clock.js';
 
+/** A timeout takes at least about this many ms longer than it was set for. */
+const LATENCY = 0.15;
 /** The longest that a precise sleep holds the thread, in ms. */
 const MAX_HOLD = 2;
 /** A blocked thread wakes about this many ms late, so the end of a hold is spun. */
@@ -40,9 +42,13 @@ function nextMacrotask(wake: () => void): Cancel {
   return cancel;
 }
 
+/** What a hold blocks on. Nothing writes to it, and making one takes longer than the hold may be late. */
+let neverSignalled: Int32Array | undefined;
+
 function holdUntil(deadline: number): void {
   try {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, deadline - now() - SPIN);
+    neverSignalled ??= new Int32Array(new SharedArrayBuffer(4));
+    Atomics.wait(neverSignalled, 0, 0, deadline - now() - SPIN);
   } catch {
     // A page's main thread may not block, so there the whole hold is spun.
   }
@@ -68,6 +74,6 @@ export const hostClock: Clock = {
   sleep(ms, wake, hints) {
     if (ms <= 0) return nextMacrotask(wake);
     if (hints?.precise) return sleepPrecisely(ms, wake, hints.unref);
-    return afterTimeout(Math.ceil(ms), wake, hints?.unref);
+    return afterTimeout(Math.max(1, Math.ceil(ms - LATENCY)), wake, hints?.unref);
   },
 };
