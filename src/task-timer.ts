@@ -154,9 +154,7 @@ export class TaskTimer extends EventEmitter<Listeners> {
       if (item instanceof Task) return jobOf(item);
       const options = typeof item === 'function' ? { callback: item } : item;
       if (!isObject(options)) refuse('The task to add', item, 'a callback, options or a Task', 'NO_TASK_PROVIDED');
-      const hasId = (options.id ?? '') !== '';
-      const withId: unknown = hasId ? options : { ...options, callback: options.callback, id: makeId() };
-      return jobOf(new Task(withId as TaskOptions));
+      return jobOf(new Task(options, (options.id ?? '') === '' ? makeId() : undefined));
     });
     roster.add(jobs, () => {
       this.#lastId = lastId;

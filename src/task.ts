@@ -102,8 +102,11 @@ export class Task<TData = unknown> {
   }
 
   /** Makes a task that is in no timer yet. It needs an `id`. */
-  constructor(options: TaskOptions<TData>) {
-    const id = readId(options?.id);
+  constructor(options: TaskOptions<TData>);
+  /** @internal */
+  constructor(options: unknown, madeUpId: string | undefined);
+  constructor(options: TaskOptions<TData>, madeUpId?: string) {
+    const id = madeUpId ?? readId(options?.id);
     this.#job = new Job(this, id, readTaskOptions(id, options));
   }
 

@@ -91,13 +91,16 @@ export class Member {
   async #sync(): Promise<void> {
     const { connection } = this.#parts;
     this.#isWanted = true;
-    if (this.#isSyncing) return;
+    if (this.#isSyncing || this.#retry) return;
     this.#isSyncing = true;
-    while (this.#isWanted && this.#isWilling) {
+    while (this.#isWanted && this.#isWilling && !this.#retry) {
       this.#isWanted = false;
       const isDone = await connection.patiently(this.#round()).catch(connection.report);
-      clearTimeout(this.#retry);
-      if (!isDone && !this.#closing) this.#retry = setTimeout(() => this.#sync(), RECONNECT_DELAY);
+      if (isDone || this.#closing) continue;
+      this.#retry = setTimeout(() => {
+        this.#retry = undefined;
+        this.#sync();
+      }, RECONNECT_DELAY);
     }
     this.#isSyncing = false;
   }

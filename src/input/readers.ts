@@ -72,7 +72,11 @@ export function readOptions<R extends Record<string, Reader<unknown>>>(
 ): ReadBy<R> {
   if (!isObject(input)) refuse(owner, input, 'an object of options');
   const options: Record<string, unknown> = {};
-  for (const name in input) {
+  const names = Object.keys(input);
+  // An instance of a class may have its options as methods and getters.
+  if (Object.getPrototypeOf(input) !== Object.prototype)
+    names.push(...Object.keys(readers).filter((name) => name in input));
+  for (const name of names) {
     if (!Object.hasOwn(readers, name)) {
       conflict(owner, `unknown option ${show(name)}. Use ${Object.keys(readers).join(', ')}`);
     }

@@ -167,10 +167,7 @@ export function readTaskOptions(id: string, input: unknown, old: TaskSettings = 
     if (value !== undefined && value !== DEFAULTS[name as OptionName]) settings[name] = value;
   }
   // Readers take null for "not set", but data is the user's own.
-  const { data, callback } = input as TaskSettings;
-  if (data === null) settings.data = null;
-  // A class's methods are not enumerable.
-  if (callback) settings.callback = callback;
+  if ((input as TaskSettings).data === null) settings.data = null;
   checkTogether(owner, settings);
   return settings;
 }

@@ -63,7 +63,8 @@ function sleepPrecisely(ms: number, wake: () => void, unref?: boolean): Cancel {
     if (left <= 0) wake();
     else cancel = afterTimeout(1, finish, unref);
   };
-  let cancel = ms < MAX_HOLD ? nextMacrotask(finish) : afterTimeout(Math.floor(ms - 1), finish, unref);
+  let cancel =
+    ms < MAX_HOLD && !unref ? nextMacrotask(finish) : afterTimeout(Math.max(0, Math.floor(ms - 1)), finish, unref);
   return () => cancel();
 }
 

@@ -69,3 +69,14 @@ it('takes undefined for an option that is not a cadence', () => {
   expect(new TaskTimer({ interval: undefined, clock: undefined }).interval).toBe(1000);
   expect(setup().add({ every: 200, delay: undefined, timeout: undefined, stopDate: null }).every).toBe(200);
 });
+
+it('reads options that a class has as methods and getters', () => {
+  class Poll {
+    #period = '5s';
+    get every() {
+      return this.#period;
+    }
+    callback() {}
+  }
+  expect(setup().timer.add(new Poll()).get('task1')).toMatchObject({ every: 5000, callback: Poll.prototype.callback });
+});

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { makeFolder, ROOT, run, writeFiles } from '../support/machine.js';
@@ -79,6 +80,7 @@ describe.each(['ESM', 'CJS'])('the tarball, as %s', (format) => {
 });
 
 it.each([
+  ['with unref and high precision', `new TaskTimer({ unref: true, interval: 1, precision: 'high' }).start()`],
   ['with unref', `new TaskTimer({ unref: true }).start()`],
   [
     'with unref and a task that never rests',
@@ -96,6 +98,11 @@ it.each([
   ],
 ])('lets a process exit by itself, in silence, %s', async (_, body) => {
   expect(await runProgram('ESM', `const { TaskTimer } = await load('tickwell'); ${body};`)).toBe('');
+});
+
+it('keeps the core script within its size', () => {
+  const script = readFileSync(join(packed.folder, 'node_modules/tickwell/dist/tickwell.min.js'));
+  expect(gzipSync(script, { level: 9 }).length).toBeLessThan(20_000);
 });
 
 it('is clean for publint and attw', async () => {

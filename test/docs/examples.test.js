@@ -1,0 +1,147 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { ErrorCode, Event } from '../../src/index.js';
+import { OPTION_NAMES } from '../../src/input/task-options.js';
+import { TIMER_READERS } from '../../src/input/timer-options.js';
+import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
+import { ROOT, start, until, writeFiles } from '../support/machine.js';
+import { describeWith } from '../support/needs.js';
+import { installPacked } from '../support/package.js';
+import { REDIS, startRedis } from '../support/redis.js';
+import { serveSite } from '../support/site.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+];
+const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+/** A `js` block is a file if its first line names one, else a program. The `text` block after it is how its output begins. */
+const BLOCKS = PAGES.flatMap((page) =>
+  [...read(page).matchAll(/```(\w+)\n(.*?)```(?:\n\n```text\n(.*?)```)?/gs)].map(
+    ([, language, code, output], index) => ({
+      title: `${page}, block ${index + 1}`,
+      language,
+      code,
+      output,
+      file: /^\/\/ (\S+\.mjs)\n/.exec(code)?.[1],
+    }),
+  ),
+);
+const PROGRAMS = BLOCKS.filter(({ language, file }) => language === 'js' && !file);
+const needsRedis = ({ code }) => code.includes('joinFleet');
+
+let packed;
+beforeAll(async () => {
+  packed = await installPacked('ws@8', 'bullmq@6', 'ioredis@6');
+  writeFiles(
+    packed.folder,
+    Object.fromEntries(BLOCKS.filter(({ file }) => file).map(({ file, code }) => [file, code])),
+  );
+});
+afterAll(() => packed?.remove());
+
+async function expectOutput({ code, output }, env) {
+  const cwd = writeFiles(packed.folder, { 'example.mjs': code });
+  const child = start(process.execPath, ['example.mjs'], { cwd, env: { ...process.env, ...env } });
+  onTestFinished(() => child.kill('SIGKILL'));
+  await until(() => child.output.length >= output.length || child.stdout.closed);
+  expect(child.output.slice(0, output.length)).toBe(output);
+  expect(child.exitCode ?? 0).toBe(0);
+}
+
+it.each(PROGRAMS.filter((block) => !needsRedis(block)))('$title prints what it says', (block) => expectOutput(block));
+
+describeWith(REDIS, 'redis-server', 'examples with a fleet', () => {
+  it.each(PROGRAMS.filter(needsRedis))('$title prints what it says', async (block) => {
+    const redis = await startRedis();
+    onTestFinished(() => redis.remove());
+    await expectOutput(block, { REDIS_URL: redis.url });
+  });
+});
+
+describeWith(CHROMIUM, 'Chromium', 'examples for pages', () => {
+  let browser;
+  let site;
+  beforeAll(async () => {
+    [browser, site] = await Promise.all([
+      chromium.launch({ executablePath: CHROMIUM, args: QUIET_FLAGS }),
+      serveSite(),
+    ]);
+  });
+  afterAll(async () => {
+    site?.close();
+    await browser?.close();
+  });
+
+  async function open(html) {
+    const page = await browser.newPage();
+    const errors = [];
+    page
+      .on('pageerror', (error) => errors.push(error))
+      .on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+    onTestFinished(() => page.close().then(() => expect(errors).toEqual([])));
+    await page.goto(site.page({ html }));
+    return page;
+  }
+
+  it.each(BLOCKS.filter(({ language }) => language === 'html'))(
+    '$title keeps changing its output',
+    async ({ code }) => {
+      const page = await open(code);
+      const seen = new Set();
+      await until(async () => seen.add(await page.textContent('output')).size > 2);
+    },
+  );
+
+  it('the React effect polls, and leaves no timer behind', async () => {
+    const contents = `${BLOCKS.find(({ language }) => language === 'jsx').code}
+      import { StrictMode } from 'react';
+      import { createRoot } from 'react-dom/client';
+      const { start } = TaskTimer.prototype;
+      window.timers = [];
+      TaskTimer.prototype.start = function () { timers.push(this); return start.call(this); };
+      window.root = createRoot(document.querySelector('main'));
+      root.render(<StrictMode><Status url={location.href} /></StrictMode>);`;
+    const { outputFiles } = await build({
+      stdin: { contents, loader: 'jsx', resolveDir: ROOT },
+      jsx: 'automatic',
+      bundle: true,
+      write: false,
+    });
+    const page = await open('<main></main>');
+    await page.addScriptTag({ content: outputFiles[0].text });
+    await until(async () => (await page.textContent('output')) === '200');
+    expect(await page.evaluate('timers.map(({ state }) => state)')).toEqual(['stopped', 'running']);
+    expect(await page.evaluate('root.unmount(), timers[1].state')).toBe('stopped');
+  });
+});
+
+describe('the manual', () => {
+  it.each(PAGES)('%s has no broken link', (page) => {
+    const anchorsOf = (path) =>
+      [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+    for (const [, target, anchor] of read(page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)) {
+      const path = target ? join(dirname(page), target) : page;
+      expect(existsSync(join(ROOT, path)), path).toBe(true);
+      if (anchor) expect(anchorsOf(path)).toContain(anchor);
+    }
+  });
+
+  it('names every option, event and error code', () => {
+    const names = [
+      ...OPTION_NAMES,
+      ...Object.keys(TIMER_READERS),
+      ...Object.values(Event),
+      ...Object.values(ErrorCode),
+    ];
+    expect(names.filter((name) => !read('docs/api.md').includes(`\`${name}\``))).toEqual([]);
+  });
+});
