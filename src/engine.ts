@@ -23,6 +23,8 @@ const noTicks = () => ({ missed: 0, delivered: 0, totalLateness: 0, maxLateness:
 export class Engine {
   readonly settings: TimerSettings;
   readonly clock: Clock;
+  /** In whole epoch ms. */
+  readonly createdAt: number;
   readonly events: Dispatcher;
   readonly alarms: Alarms;
   readonly ticker: Ticker;
@@ -44,6 +46,7 @@ export class Engine {
   constructor(timer: TaskTimer, settings: TimerSettings) {
     this.settings = settings;
     this.clock = settings.clock;
+    this.createdAt = Math.floor(this.clock.wallTime());
     this.events = new Dispatcher(timer);
     this.alarms = new Alarms(this.clock, settings.unref, () => {
       if (this.state === 'running') this.#checkCalendar();

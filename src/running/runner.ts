@@ -3,7 +3,7 @@ import { TaskTimerError } from '../errors.js';
 import { isThenable } from '../events/dispatcher.js';
 import { backoffDelay } from '../input/backoff.js';
 import { label, periodOf } from '../input/task-options.js';
-import type { Occurrence } from '../scheduling/occurrence.js';
+import { type Occurrence, occurrence } from '../scheduling/occurrence.js';
 import type { Job } from '../tasks/job.js';
 import { type Flight, lanesOf } from './lanes.js';
 import { RunRecord } from './run.js';
@@ -21,6 +21,8 @@ export class Runner {
   readonly #watchers = new Set<() => void>();
   /** The job whose callback is running without a record. */
   #unrecorded: Job | undefined;
+  /** When that run started, in monotonic time. */
+  #start = NaN;
   /** The record that such a run was given on the way. */
   #lateRecord: Flight | undefined;
   /** When the last unrecorded run ended, or NaN if anything has happened since. It saves reading the clock. */
@@ -39,12 +41,13 @@ export class Runner {
    * to need one: when it fails, goes on after its callback, or is looked at.
    */
   runUnrecorded(job: Job, due: Occurrence): void {
-    const { clock, events } = this.#engine;
+    const { clock, createdAt, events } = this.#engine;
     const start = Number.isNaN(this.#time) ? clock.now() : this.#time;
+    this.#start = start;
     this.started++;
     job.runs++;
     job.firstRunAt ??= due.scheduledAt + (start - due.dueAt);
-    job.last = due;
+    job.last = Math.floor(due.scheduledAt - createdAt);
     job.lastLateness = toMicroseconds(start - due.dueAt);
     this.#unrecorded = job;
     let result: unknown;
@@ -69,17 +72,16 @@ export class Runner {
   record(): void {
     const job = this.#unrecorded;
     if (!job) return;
-    const start = (job.last as Occurrence).dueAt + job.lastLateness / 1000;
     this.#unrecorded = undefined;
-    this.#lateRecord = this.#takeOff(job, this.#recordOf(job), start);
+    this.#lateRecord = this.#takeOff(job, this.#recordOf(job), this.#start);
   }
 
   newestRun(job: Job): RunRecord | undefined {
     this.record();
-    if (job.last && !(job.last instanceof RunRecord)) {
+    if (typeof job.last === 'number') {
       job.last = Object.assign(this.#recordOf(job), { duration: job.lastDuration / 1000, result: job.lastResult });
     }
-    return job.last as RunRecord | undefined;
+    return job.last;
   }
 
   start(job: Job, due: Occurrence, onEnd?: Flight['onEnd']): void {
@@ -150,7 +152,7 @@ export class Runner {
   }
 
   #recordOf(job: Job): RunRecord {
-    const due = job.last as Occurrence;
+    const due = occurrence('scheduled', this.#engine.createdAt + (job.last as number), NaN);
     return new RunRecord(job.allRuns, due, 0, due.scheduledAt + job.lastLateness / 1000);
   }
 

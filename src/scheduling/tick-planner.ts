@@ -97,7 +97,9 @@ export class TickPlanner {
     this.#turns = jobs;
     const shared = this.#occurrenceAt(tick);
     runner.forgetTime();
-    for (const job of jobs) {
+    // Not for-of: this runs too seldom for its iterator to be optimised away.
+    for (let index = 0; index < jobs.length; index++) {
+      const job = jobs[index] as Job;
       // An earlier callback may have taken this job's turn away.
       if (!job.due || job.due > tick) continue;
       if (!job.extras && job.due === tick) {
@@ -187,7 +189,7 @@ export class TickPlanner {
   #occurrenceAt(tick: number, missed = 0, count = 1): Occurrence {
     const { ticker } = this.#engine;
     const dueAt = ticker.monotonicOf(tick === ticker.count ? ticker.last : ticker.timeOf(tick));
-    return occurrence('scheduled', dueAt + ticker.skew, dueAt, ticker.catchingUp, missed, count);
+    return occurrence('scheduled', Math.floor(dueAt + ticker.skew), dueAt, ticker.catchingUp, missed, count);
   }
 
   #serve(job: Job, shared: Occurrence): void {

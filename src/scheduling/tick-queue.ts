@@ -14,7 +14,8 @@ function sorted(jobs: Job[]): Job[] {
   // which the sort and the runs would else do one at a time.
   let descents = 0;
   let previous = 0;
-  for (const { order } of jobs) {
+  for (let index = 0; index < jobs.length; index++) {
+    const { order } = jobs[index] as Job;
     if (order < previous) descents++;
     previous = order;
   }

@@ -5,7 +5,6 @@ import { type Cadence, cadenceOf, type TaskSettings } from '../input/task-option
 import type { Lanes } from '../running/lanes.js';
 import type { RunRecord } from '../running/run.js';
 import type { CalendarEntry } from '../scheduling/calendar-queue.js';
-import type { Occurrence } from '../scheduling/occurrence.js';
 import type { Cursor, TimedEntry } from '../scheduling/tick-planner.js';
 import type { Task } from '../task.js';
 import type { TaskCallback } from './options.js';
@@ -72,9 +71,12 @@ export class Job {
   /** Runs that count towards `totalRuns`. */
   runs = 0;
   firstRunAt: number | undefined;
-  /** The newest run. Until someone asks for its record, that is its occurrence and the next three fields. */
-  last: RunRecord | Occurrence | undefined;
-  /** In whole µs, as is `lastDuration`: small integers need no heap of their own. */
+  /**
+   * The newest run. Until someone asks for its record, that is its `scheduledAt`, in ms since the
+   * timer was made, and the next three fields. Small integers cost the garbage collector nothing.
+   */
+  last: RunRecord | number | undefined;
+  /** In whole µs, as is `lastDuration`. */
   lastLateness = 0;
   lastDuration = 0;
   lastResult: unknown;

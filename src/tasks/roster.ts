@@ -50,6 +50,8 @@ export class Roster {
     onAccepted();
     const firstOrder = this.#order + 1;
     for (const job of jobs) {
+      // Only the timer that ran it can make the record of its last run.
+      job.engine?.runner.newestRun(job);
       job.engine = this.#engine;
       job.order = ++this.#order;
       job.since = ticker.count;

@@ -36,13 +36,15 @@ describe('add and remove', () => {
 
   it('keeps a task in one timer at a time', async () => {
     const first = setup();
-    const second = setup();
-    const task = first.add();
+    const second = setup({ wallTime: EPOCH + 5000 });
+    const task = first.timer.add({ id: 'a', callback: noop }).start().get('a');
+    await first.clock.advance(100);
     expectRefusal(() => second.timer.add(task), 'INVALID_OPTION', /another timer/);
     first.timer.remove(task);
     second.timer.add(task).start();
+    expect(task.run.scheduledAt).toBe(EPOCH + 100);
     await second.clock.advance(100);
-    expect(task.currentRuns).toBe(1);
+    expect(task.run).toMatchObject({ number: 2, scheduledAt: EPOCH + 5100 });
   });
 });
 
