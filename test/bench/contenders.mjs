@@ -25,7 +25,7 @@ function onTicks(load, options, cadence = (period) => ({ tickInterval: period })
 
 const oneEach = (repeat) => ({
   ticker: (interval, onTick) => () => repeat(interval, onTick),
-  tasks: (interval, periods, callback) => periods.map((period, index) => repeat(period * interval, callback, index)),
+  tasks: (interval, periods, callback) => periods.map((period) => repeat(period * interval, callback)),
 });
 
 const tickwell = () => import('tickwell');
@@ -44,8 +44,9 @@ export const CONTENDERS = {
   'toad-scheduler'() {
     const { SimpleIntervalJob, Task, ToadScheduler } = require('toad-scheduler');
     const scheduler = new ToadScheduler();
-    return oneEach((milliseconds, callback, index = 0) => {
-      const id = `task-${index}`;
+    let count = 0;
+    return oneEach((milliseconds, callback) => {
+      const id = `task-${count++}`;
       scheduler.addSimpleIntervalJob(new SimpleIntervalJob({ milliseconds }, new Task(id, callback), { id }));
       return scheduler;
     });
