@@ -57,6 +57,7 @@ export class Ledger {
   readonly #redis: Redis;
   readonly #queue: BullMQ.Queue<Offer>;
   readonly #options: { connection: BullMQ.ConnectionOptions; prefix: string };
+  readonly #fleet: string;
   readonly #lanes: number;
   readonly #marks: string;
   readonly #settled: string;
@@ -65,6 +66,7 @@ export class Ledger {
     const name = `${encode(task.id)}${task.at ? `@${task.at.getTime()}` : ''}`;
     this.bullmq = bullmq;
     this.#redis = redis;
+    this.#fleet = fleet;
     this.#lanes = lanes;
     this.#options = { connection: redis as BullMQ.ConnectionOptions, prefix: prefixOf(fleet) };
     this.#marks = `${prefixOf(fleet)}:${name}:marks`;
@@ -75,6 +77,7 @@ export class Ledger {
   }
 
   async prepare(): Promise<void> {
+    await checkFormat(this.#redis, this.#fleet);
     await this.#queue.setGlobalConcurrency(this.#lanes);
   }
 
@@ -100,7 +103,7 @@ export class Ledger {
     const [isNew, mark] = await execute(
       this.#redis.multi().zadd(this.#marks, 'NX', initial, 'offered').zscore(this.#marks, 'offered'),
     );
-    // A Redis that has lost its data has lost the limit too.
+    // A Redis that has lost its data has lost the format and the limit too.
     if (isNew) await this.prepare();
     return toTime(mark);
   }

@@ -1,6 +1,6 @@
 import { formatDuration, type Schedule, Task, type TaskOptions } from '../index.js';
 import { conflict, refuse } from '../input/readers.js';
-import { label } from '../input/task-options.js';
+import { label, OPTION_NAMES } from '../input/task-options.js';
 import type { Next } from '../scheduling/cadence.js';
 
 const SHARED = [
@@ -48,8 +48,8 @@ export function readFleetTask(input: unknown): Plan {
   const options = input as TaskOptions;
   const task = new Task(options);
   const owner = label(task.id);
-  for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined && !(SHARED as readonly string[]).includes(name)) {
+  for (const name of [...OPTION_NAMES, 'immediate'] as const) {
+    if (options[name] !== undefined && !(SHARED as readonly string[]).includes(name)) {
       conflict(owner, `${name} cannot hold across a fleet. Use ${SHARED.join(', ')}`);
     }
   }

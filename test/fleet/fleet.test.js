@@ -194,6 +194,14 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     await eventually(() => runs.slice(1)).toEqual([[100, 99]]);
   });
 
+  it('goes on in a Redis that has lost its data, and marks the format again', async (context) => {
+    const { runs, pass, keys } = await join(context, { every: '1m' });
+    await client.del(await keys());
+    await pass(1);
+    await eventually(() => runs).toEqual([[1, 0]]);
+    expect(await client.get(`tickwell:${context.task.id}:format`)).toBe('1');
+  });
+
   it('refuses what cannot hold across the fleet', async (context) => {
     const { fleet, timer, events } = await join(context, { every: '1m' });
     const refused = [
