@@ -31,10 +31,11 @@ export type Mark = 'offered' | 'taken' | 'busy';
 const encode = (text: string): string =>
   text.replace(/[^\w-]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 const prefixOf = (fleet: string): string => `tickwell:${encode(fleet)}`;
+const formatKeyOf = (fleet: string): string => `${prefixOf(fleet)}:format`;
 const toTime = (score: unknown): number => (score === null || score === undefined ? -Infinity : Number(score));
 
 export async function checkFormat(redis: Redis, fleet: string): Promise<void> {
-  const key = `${prefixOf(fleet)}:format`;
+  const key = formatKeyOf(fleet);
   await redis.set(key, FORMAT, 'NX');
   const format = await redis.get(key);
   if (format === FORMAT) return;
@@ -57,7 +58,7 @@ export class Ledger {
   readonly #redis: Redis;
   readonly #queue: BullMQ.Queue<Offer>;
   readonly #options: { connection: BullMQ.ConnectionOptions; prefix: string };
-  readonly #fleet: string;
+  readonly #format: string;
   readonly #lanes: number;
   readonly #marks: string;
   readonly #settled: string;
@@ -66,7 +67,7 @@ export class Ledger {
     const name = `${encode(task.id)}${task.at ? `@${task.at.getTime()}` : ''}`;
     this.bullmq = bullmq;
     this.#redis = redis;
-    this.#fleet = fleet;
+    this.#format = formatKeyOf(fleet);
     this.#lanes = lanes;
     this.#options = { connection: redis as BullMQ.ConnectionOptions, prefix: prefixOf(fleet) };
     this.#marks = `${prefixOf(fleet)}:${name}:marks`;
@@ -77,7 +78,6 @@ export class Ledger {
   }
 
   async prepare(): Promise<void> {
-    await checkFormat(this.#redis, this.#fleet);
     await this.#queue.setGlobalConcurrency(this.#lanes);
   }
 
@@ -100,11 +100,18 @@ export class Ledger {
 
   /** The `offered` mark. A task that is new to Redis starts at `initial`. */
   async offeredThrough(initial: number): Promise<number> {
-    const [isNew, mark] = await execute(
-      this.#redis.multi().zadd(this.#marks, 'NX', initial, 'offered').zscore(this.#marks, 'offered'),
-    );
-    // A Redis that has lost its data has lost the format and the limit too.
-    if (isNew) await this.prepare();
+    // Redis may have lost its data at any moment, and the format and the limit with it.
+    const [[, mark], limit] = await Promise.all([
+      execute(
+        this.#redis
+          .multi()
+          .zadd(this.#marks, 'NX', initial, 'offered')
+          .zscore(this.#marks, 'offered')
+          .set(this.#format, FORMAT, 'NX'),
+      ),
+      this.#queue.getGlobalConcurrency(),
+    ]);
+    if (!limit) await this.prepare();
     return toTime(mark);
   }
 

@@ -194,12 +194,13 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     await eventually(() => runs.slice(1)).toEqual([[100, 99]]);
   });
 
-  it('goes on in a Redis that has lost its data, and marks the format again', async (context) => {
+  it('goes on in a Redis that has lost its data, and restores the format and the limit', async (context) => {
     const { runs, pass, keys } = await join(context, { every: '1m' });
     await client.del(await keys());
     await pass(1);
     await eventually(() => runs).toEqual([[1, 0]]);
-    expect(await client.get(`tickwell:${context.task.id}:format`)).toBe('1');
+    await eventually(() => client.get(`tickwell:${context.task.id}:format`)).toBe('1');
+    await eventually(() => client.hget(`tickwell:${context.task.id}:a:meta`, 'concurrency')).toBe('1');
   });
 
   it('refuses what cannot hold across the fleet', async (context) => {
