@@ -1,9 +1,10 @@
+import { LAST_DATE } from '../input/date.js';
 import type { Pattern } from './pattern.js';
 import { changeNear, type Zone } from './zone.js';
 
 /** A pattern that clock changes skip so often in a row never occurs. */
 const MAX_GAPS = 50;
-const LAST_LOCAL_TIME = 8.64e15 - 86_400_000;
+const LAST_LOCAL_TIME = LAST_DATE - 86_400_000;
 
 /**
  * The first instant after `instant` at which a pattern occurs in a zone.

@@ -1,3 +1,4 @@
+import { LAST_DATE } from '../input/date.js';
 import { refuse } from '../input/readers.js';
 
 /** A time zone: its offset east of UTC, in ms, at an instant. */
@@ -11,7 +12,6 @@ export interface Change {
 }
 
 const DAY = 86_400_000;
-const LAST_DATE = 8.64e15;
 
 // A formatter takes far longer to make than to use. This is a pure cache, bounded by the number of zones.
 const formatters = new Map<string, Intl.DateTimeFormat>();

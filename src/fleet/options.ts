@@ -1,5 +1,6 @@
 import { formatDuration, type Schedule, Task, type TaskOptions } from '../index.js';
 import { conflict, refuse } from '../input/readers.js';
+import { readNextTime } from '../input/schedule.js';
 import { label, OPTION_NAMES } from '../input/task-options.js';
 import type { Next } from '../scheduling/cadence.js';
 
@@ -66,10 +67,7 @@ export function readFleetTask(input: unknown): Plan {
   const { schedule } = task;
   const next: Next = (earliest) => {
     const after = schedule ? Math.max(earliest, start - 1) : earliest;
-    const time = schedule ? schedule.next(after) : Math.max(Number(at), start);
-    if (schedule && time !== null && !(typeof time === 'number' && time > after)) {
-      refuse(`${owner}: schedule.next(${after})`, time, 'a later time in epoch ms, or null');
-    }
+    const time = schedule ? readNextTime(task.id, schedule, after) : Math.max(Number(at), start);
     return time !== null && time > after && time < stop ? time : null;
   };
   return { task, next, period: every, lanes: Math.min(task.concurrency, MAX_LANES) };

@@ -7,6 +7,9 @@ import { isObject, type Reader, refuse } from './readers.js';
 export type DateInput =
   Date | number | string | { toMillis(): number } | { toDate(): Date } | { readonly epochMilliseconds: number };
 
+/** The latest time that a `Date` can hold, in epoch ms. */
+export const LAST_DATE = 8.64e15;
+
 const ISO = /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
 function fromText(text: string): number {

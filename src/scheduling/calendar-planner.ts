@@ -1,11 +1,8 @@
 import type { Engine } from '../engine.js';
-import { refuse } from '../input/readers.js';
-import { label } from '../input/task-options.js';
+import { readNextTime } from '../input/schedule.js';
 import type { Job } from '../tasks/job.js';
 import { CORRECTION, catchUpThrough, MAX_COUNTED, type Next, timesThrough } from './cadence.js';
 import { occurrence } from './occurrence.js';
-
-const LAST_DATE = 8.64e15;
 
 /** Plans the tasks that follow the calendar, `schedule` and `at`, and offers their runs. */
 export class CalendarPlanner {
@@ -53,9 +50,7 @@ export class CalendarPlanner {
     const { schedule } = job.options;
     return (after) => {
       try {
-        const time = schedule ? schedule.next(after) : null;
-        if (time === null || (typeof time === 'number' && time > after && time <= LAST_DATE)) return time;
-        refuse(`${label(job.id)}: schedule.next(${after})`, time, 'a later time in epoch ms, or null');
+        return schedule ? readNextTime(job.id, schedule, after) : null;
       } catch (error) {
         if (onFault) this.#engine.events.faultSoon(error, job);
         onFault?.();
