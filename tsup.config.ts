@@ -5,21 +5,21 @@ import { defineConfig, type Options } from 'tsup';
 type Plugin = NonNullable<Options['esbuildPlugins']>[number];
 
 const ADD_ONS = {
-  testing: 'src/testing/index.ts',
-  extras: 'src/extras/index.ts',
-  cron: 'src/cron/index.ts',
-  browser: 'src/browser/index.ts',
-  node: 'src/node/index.ts',
-  remote: 'src/remote/index.ts',
-  fleet: 'src/fleet/index.ts',
-  'remote-client': 'src/remote/client.ts',
+  testing: 'src/add-ons/testing/index.ts',
+  extras: 'src/add-ons/extras/index.ts',
+  cron: 'src/add-ons/cron/index.ts',
+  browser: 'src/add-ons/browser/index.ts',
+  node: 'src/add-ons/node/index.ts',
+  remote: 'src/add-ons/remote/index.ts',
+  fleet: 'src/add-ons/fleet/index.ts',
+  'remote-client': 'src/add-ons/remote/client.ts',
 };
 
 /** Add-ons load the built core rather than a copy of it, so that its classes exist once. */
 const shareCore: Plugin = {
   name: 'share-core',
   setup(build) {
-    const core = [resolve('src/index.js'), resolve('src/errors.js')];
+    const core = [resolve('src/index.js'), resolve('src/core/input/errors.js')];
     const path = build.initialOptions.format === 'cjs' ? './index.cjs' : './index.js';
     build.onResolve({ filter: /^\..*\/(index|errors)\.js$/ }, ({ resolveDir, path: request, kind }) =>
       kind !== 'entry-point' && core.includes(resolve(resolveDir, request)) ? { path, external: true } : undefined,

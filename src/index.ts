@@ -1,15 +1,15 @@
-import type { TaskOptions } from './tasks/options.js';
+import type { TaskOptions } from './core/timer/options.js';
 
-export { ErrorCode, TaskTimerError } from './errors.js';
-export { Event, State } from './events/names.js';
-export type { ITaskTimerEvent, TaskEvents, TaskTimerEvents } from './events/payloads.js';
-export { type Duration, formatDuration, parseDuration } from './input/duration.js';
-export type { TaskTimerOptions, TaskTimerOptions as ITaskTimerOptions } from './input/timer-options.js';
-export type { Run } from './running/run.js';
-export { Task, type TimeInfo as ITimeInfo } from './task.js';
-export { TaskTimer } from './task-timer.js';
-export type { Schedule, TaskCallback, TaskOptions, TaskOptions as ITaskOptions } from './tasks/options.js';
-export type { Clock } from './time/clock.js';
+export { type Duration, formatDuration, parseDuration } from './core/input/duration.js';
+export { ErrorCode, TaskTimerError } from './core/input/errors.js';
+export type { TaskTimerOptions, TaskTimerOptions as ITaskTimerOptions } from './core/input/timer-options.js';
+export type { Run } from './core/running/run.js';
+export type { Clock } from './core/ticking/clock.js';
+export { Event, State } from './core/timer/events/names.js';
+export type { ITaskTimerEvent, TaskEvents, TaskTimerEvents } from './core/timer/events/payloads.js';
+export type { Schedule, TaskCallback, TaskOptions, TaskOptions as ITaskOptions } from './core/timer/options.js';
+export { Task, type TimeInfo as ITimeInfo } from './core/timer/task.js';
+export { TaskTimer } from './core/timer/task-timer.js';
 
 /** tasktimer's name for a task's options without the `id`. */
 export type ITaskBaseOptions = Omit<TaskOptions, 'id'>;

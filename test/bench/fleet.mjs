@@ -16,7 +16,7 @@ export async function measureFleet() {
     const replicas = [1, 2, 3].map(() =>
       start(
         process.execPath,
-        ['test/fleet/replica.mjs', JSON.stringify({ connection: redis.url, name: 'bench', tasks })],
+        ['test/add-ons/fleet/replica.mjs', JSON.stringify({ connection: redis.url, name: 'bench', tasks })],
         {
           cwd: ROOT,
           stdio: ['ignore', 'inherit', 'inherit', 'ipc'],

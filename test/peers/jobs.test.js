@@ -2,11 +2,11 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { cron, isCron } from '../../src/cron/index.js';
-import { Cooldown } from '../../src/extras/index.js';
-import { background, command, loadTasks } from '../../src/node/index.js';
-import { connect } from '../../src/remote/client.js';
-import { expose } from '../../src/remote/index.js';
+import { cron, isCron } from '../../src/add-ons/cron/index.js';
+import { Cooldown } from '../../src/add-ons/extras/index.js';
+import { background, command, loadTasks } from '../../src/add-ons/node/index.js';
+import { connect } from '../../src/add-ons/remote/client.js';
+import { expose } from '../../src/add-ons/remote/index.js';
 import { makeFolder, writeFiles } from '../support/machine.js';
 import { EPOCH, fail, HOUR, MINUTE, never, noop, setup } from '../support/setup.js';
 

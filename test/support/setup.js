@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
+import { ManualClock } from '../../src/add-ons/testing/index.js';
 import { TaskTimer, TaskTimerError } from '../../src/index.js';
-import { ManualClock } from '../../src/testing/index.js';
 
 export const EPOCH = Date.parse('2027-02-01T00:00:00Z');
 export const MINUTE = 60_000;

@@ -1,0 +1,35 @@
+import { LAST_DATE } from '../../core/input/date.js';
+import type { Pattern } from './pattern.js';
+import { changeNear, type Zone } from './zone.js';
+
+/** A pattern that clock changes skip so often in a row never occurs. */
+const MAX_GAPS = 50;
+const LAST_LOCAL_TIME = LAST_DATE - 86_400_000;
+
+/**
+ * The first instant after `instant` at which a pattern occurs in a zone.
+ * A pattern that follows real time occurs whenever the local clock shows a match: twice in a
+ * repeated hour, never in a skipped one. Any other occurs the first time, and at the end of a gap.
+ */
+export function nextInZone({ match, followsRealTime }: Pattern, zone: Zone, instant: number): number | null {
+  const near = changeNear(zone, instant);
+  const hasChanged = instant >= near.at;
+  let from = instant + (hasChanged ? near.after : near.before);
+  if (near.after < near.before) {
+    const repeatStart = near.at + near.after;
+    const repeatEnd = near.at + near.before;
+    if (followsRealTime && !hasChanged && match(from) >= repeatEnd) from = repeatStart - 1;
+    if (!followsRealTime && hasChanged) from = Math.max(from, repeatEnd - 1);
+  }
+
+  for (let gaps = 0; gaps < MAX_GAPS; gaps++) {
+    const local = match(from);
+    if (local > LAST_LOCAL_TIME) break;
+    const { before, after, at } = changeNear(zone, local);
+    if (local - before < at && local - before > instant) return local - before;
+    if (local - after >= at) return local - after;
+    if (!followsRealTime) return at;
+    from = at + after - 1;
+  }
+  return null;
+}

@@ -1,0 +1,47 @@
+import { aFunction } from '../../core/input/readers.js';
+import type { TaskTimer } from '../../index.js';
+import { messageOf } from '../shared/errors.js';
+import { type AnyEvent, observe, readTimer } from '../shared/timer.js';
+
+const ms = (time = 0): string => `${Number(time.toFixed(1))} ms`;
+
+function detailsOf(event: AnyEvent): string {
+  switch (event.name) {
+    case 'tick':
+      return `${event.tick}, ${ms(event.lateness)} late${event.replayed ? ', replayed' : ''}`;
+    case 'missed':
+      return `${event.count}`;
+    case 'clockJump':
+      return `by ${ms(event.by)}`;
+    case 'taskAdded':
+    case 'taskUpdated':
+      return `${event.task.description}${event.task.enabled ? '' : ', disabled'}`;
+    case 'task':
+      return `run ${event.run.number}, ${event.run.reason}${event.run.missed ? `, for ${event.run.missed} more` : ''}`;
+    case 'taskEnd':
+      return `run ${event.run.number}, ${event.run.aborted ? 'aborted after' : 'took'} ${ms(event.run.duration)}`;
+    case 'taskSlow':
+      return `run ${event.run.number}`;
+    case 'taskError':
+      return `run ${event.run.number}: ${messageOf(event.error)}`;
+    case 'taskSkipped':
+      return `${event.count}, ${event.reason}`;
+    case 'error':
+      return messageOf(event.error);
+    default:
+      return '';
+  }
+}
+
+/** Logs one readable line per event, to `console.log` by default. Returns a function that ends it. */
+export function trace(timer: TaskTimer, log: (line: string) => void = (line) => console.log(line)): () => void {
+  readTimer(timer, 'trace: timer');
+  aFunction()(log, 'trace: log');
+  return observe(timer, (event) => {
+    const time = `${(timer.runningTime / 1000).toFixed(3)}s`.padStart(9);
+    const task = 'task' in event && event.task ? JSON.stringify(event.task.id) : '';
+    const line = [time, event.name, task, detailsOf(event)].filter(Boolean).join(' ');
+    // An error's message must not break the line, or steer the terminal.
+    log(line.replace(/\p{Cc}+/gu, ' '));
+  });
+}

@@ -1,0 +1,57 @@
+import { pathToFileURL } from 'node:url';
+import { type Task, TaskTimerError } from '../../index.js';
+import { JOB_HOST, type Report } from './job-host.js';
+import { readPath } from './path.js';
+import { supervise } from './supervise.js';
+
+const LOADER_FLAG = /^(-r|-C|--(require|import|loader|experimental-loader|conditions))$/;
+const LOADER_SETTING = /^--((require|import|loader|conditions)=|experimental-|enable-source-maps)/;
+
+/** The flags of this process that decide how modules load. Others, such as `--inspect`, would clash in a child. */
+function loaderFlags(): string[] {
+  return process.execArgv.filter(
+    (flag, index, flags) =>
+      LOADER_FLAG.test(flag) || LOADER_SETTING.test(flag) || LOADER_FLAG.test(flags[index - 1] ?? ''),
+  );
+}
+
+/**
+ * A callback that runs the default export of a file, ESM or CJS, in a new process each time.
+ * The export gets `{ id, data, run, signal }`. Its result or its error comes back as a copy.
+ */
+export function background(file: string | URL): (task: Task) => Promise<unknown> {
+  const path = readPath(file, 'background: file');
+  const url = pathToFileURL(path).href;
+
+  return async ({ id, data, run, signal }) => {
+    const { number, reason, lane, scheduledAt, startedAt, missed } = run;
+    const { child, exit } = supervise(
+      process.execPath,
+      process.versions.deno ? ['eval', JOB_HOST] : [...loaderFlags(), '-e', JOB_HOST],
+      { stdio: ['ignore', 'inherit', 'inherit', 'ipc'], serialization: 'advanced' },
+      signal,
+    );
+    let report: Report | undefined;
+    let failure: TaskTimerError | undefined;
+    child.on('message', (message: Report | null) => {
+      if (message?.tickwell && (!report || report.tickwell === 'crash')) report = message;
+    });
+    try {
+      // If the child dies before it reads this, its exit says so.
+      child.send?.({ url, path, id, data, run: { number, reason, lane, scheduledAt, startedAt, missed } }, () => {});
+    } catch (cause) {
+      const message = `Task "${id}": its data cannot be copied to another process. ${(cause as Error).message}`;
+      failure = new TaskTimerError('PROCESS_FAILED', message, { cause });
+      child.kill('SIGKILL');
+    }
+
+    const { description } = await exit;
+    if (failure) throw failure;
+    if (report?.tickwell === 'result') return report.value;
+    const cause = report && Object.assign(new Error(), report.value);
+    if (report?.tickwell === 'error') throw cause;
+    throw new TaskTimerError('PROCESS_FAILED', `${path} ${description}${cause ? `: ${cause.message}` : '.'}`, {
+      cause,
+    });
+  };
+}

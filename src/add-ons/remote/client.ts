@@ -1,0 +1,39 @@
+import { conflict, readOptions, refuse } from '../../core/input/readers.js';
+import { TaskTimerError } from '../../index.js';
+import { findWebSocket } from './link.js';
+import { readToken } from './protocol.js';
+import { RemoteTimer } from './remote-timer.js';
+
+function readUrl(value: unknown): string {
+  const text = value instanceof URL || typeof value === 'string' ? String(value).trim() : '';
+  let url: URL | undefined;
+  try {
+    url = new URL(text.replace(/^http/i, 'ws'));
+  } catch {
+    // Refused below.
+  }
+  if (url?.searchParams.has('token')) conflict('connect', 'a URL ends up in logs. Pass the token as an option');
+  return url?.protocol.startsWith('ws') ? url.href : refuse('connect: url', value, 'like "ws://127.0.0.1:8080"');
+}
+
+/**
+ * Connects to a timer that `expose` serves, and resolves once its state has arrived.
+ * After that, it reconnects by itself until it is closed. On Node 20 it needs the package `ws`.
+ */
+export async function connect(url: string | URL, options: { token: string }): Promise<RemoteTimer> {
+  const address = readUrl(url);
+  const token = readToken(readOptions(options ?? {}, 'connect', { token: readToken }).token, 'connect: token');
+  const Socket = await findWebSocket();
+  const open = (): WebSocket => {
+    try {
+      return new Socket(address);
+    } catch (cause) {
+      throw new TaskTimerError('CONNECTION_FAILED', `connect: ${(cause as Error).message}`, { cause });
+    }
+  };
+  const timer = new RemoteTimer(open, token);
+  await new Promise((resolve, reject) =>
+    timer.on('snapshot', resolve).on('disconnected', ({ error }) => reject(error)),
+  );
+  return timer.off('snapshot').off('disconnected');
+}

@@ -1,0 +1,81 @@
+// What travels between `expose` and `connect`. docs/remote.md describes it for other clients.
+
+import { accepting } from '../../core/input/readers.js';
+import type { ErrorCode, Event, Run, TaskTimer } from '../../index.js';
+
+export const VERSION = 1;
+/** The largest message that the server takes, in bytes. */
+export const MAX_MESSAGE = 64 * 1024;
+/** The messages a second that a client may send, and how many of them at once. */
+export const MAX_RATE = 100;
+export const MAX_BURST = 200;
+/** The ms between two signs of life. */
+export const HEARTBEAT = 10_000;
+
+/** The codes with which the server closes a connection. */
+export const Close = {
+  GOING_AWAY: 1001,
+  MALFORMED: 4400,
+  UNAUTHORIZED: 4401,
+  NO_HELLO: 4408,
+  VERSION: 4426,
+  FLOOD: 4429,
+} as const;
+
+export const TIMER_COMMANDS = ['start', 'pause', 'resume', 'stop'] as const;
+export const TASK_COMMANDS = ['runNow', 'enable', 'disable'] as const;
+
+/** A value after a trip through JSON, where dates become text. */
+type Sent<T> = { [K in keyof T]: Date extends T[K] ? Exclude<T[K], Date> | string : T[K] };
+type TimerJSON = ReturnType<TaskTimer['toJSON']>;
+
+export type RemoteTask = Sent<Omit<TimerJSON['tasks'][number], 'data'>>;
+export type Snapshot = Omit<TimerJSON, 'tasks'> & { tasks: RemoteTask[] };
+
+export interface RemoteError {
+  message: string;
+  code?: string;
+}
+
+export type RemoteRun = Omit<Run, 'result' | 'error' | 'signal'> & { error?: RemoteError };
+
+/** A timer's event as a client gets it, with those of the fields that the event has. */
+export interface RemoteEvent {
+  name: Event;
+  task?: RemoteTask;
+  run?: RemoteRun;
+  error?: RemoteError;
+  tick?: number;
+  lateness?: number;
+  replayed?: boolean;
+  count?: number;
+  reason?: string;
+  by?: number;
+}
+
+export interface Command {
+  type: 'command';
+  id: number;
+  command: (typeof TIMER_COMMANDS)[number] | (typeof TASK_COMMANDS)[number];
+  task?: string;
+}
+
+export type ClientMessage = { type: 'hello'; version: number; token: string } | Command;
+
+export type ServerMessage =
+  | { type: 'snapshot'; version: number; snapshot: Snapshot; dropped: number }
+  | { type: 'event'; event: RemoteEvent; timer: Omit<Snapshot, 'tasks'> }
+  | { type: 'result'; id: number; run?: RemoteRun | null; error?: { code: ErrorCode; message: string } }
+  | { type: 'beat' };
+
+const readLength = accepting<number>(
+  'from 16 to 1024 characters',
+  (length) => Number(length) >= 16 && Number(length) <= 1024,
+);
+
+/** Its error tells the token's length, never the token. White space around it, as from a file, does not count. */
+export function readToken(value: unknown, name: string): string {
+  const token = typeof value === 'string' ? value.trim() : '';
+  readLength(token.length, `${name}'s length`);
+  return token;
+}

@@ -1,0 +1,165 @@
+import { EventEmitter } from 'eventemitter3';
+import { readText } from '../../core/input/readers.js';
+import { type Event, TaskTimerError } from '../../index.js';
+import { Link } from './link.js';
+import {
+  type Command,
+  MAX_RATE,
+  type RemoteEvent,
+  type RemoteRun,
+  type RemoteTask,
+  type ServerMessage,
+  type Snapshot,
+} from './protocol.js';
+
+type ClientEvents = Record<Event, RemoteEvent> & {
+  /** The whole state has arrived anew, as after a reconnection. `dropped` counts events that it was too slow for. */
+  snapshot: { name: 'snapshot'; dropped: number };
+  /** The connection is lost. The client tries again, unless the error's code is `UNAUTHORIZED`. */
+  disconnected: { name: 'disconnected'; error: TaskTimerError };
+};
+
+interface Pending {
+  resolve(run: RemoteRun | null | undefined): void;
+  reject(error: Error): void;
+}
+
+/** The ms between commands, after a burst, that keep a client under the server's limit. */
+const PACE = 1250 / MAX_RATE;
+/** A burst may use up the slots of this many ms. */
+const BURST_TIME = 1000;
+
+/** A timer in another process. */
+export class RemoteTimer {
+  readonly #emitter = new EventEmitter();
+  readonly #pending = new Map<number, Pending>();
+  readonly #link: Link;
+  #summary: Omit<Snapshot, 'tasks'> | undefined;
+  #tasks = new Map<string, RemoteTask>();
+  #isDown = false;
+  #serial = 0;
+  #nextSlot = -Infinity;
+  /** Commands go out one after another, so that they keep their order. */
+  #sending = Promise.resolve();
+
+  constructor(open: () => WebSocket, token: string) {
+    this.#link = new Link(open, token, {
+      onMessage: (message) => this.#receive(message),
+      onDown: (error) => {
+        const isFinal = !this.#summary || error.code === 'UNAUTHORIZED';
+        this.#rejectAll(error);
+        if (!this.#isDown || isFinal) this.#emit({ name: 'disconnected', error });
+        this.#isDown = true;
+        return !isFinal;
+      },
+    });
+  }
+
+  /** The timer's JSON as of its last event, without the tasks' `data`. */
+  get snapshot(): Snapshot {
+    return { ...(this.#summary as Snapshot), tasks: [...this.#tasks.values()] };
+  }
+
+  /** Listens to an event of the timer, or to `snapshot` or `disconnected`. */
+  on<K extends keyof ClientEvents>(name: K, listener: (event: ClientEvents[K]) => unknown): this {
+    this.#emitter.on(name, listener);
+    return this;
+  }
+
+  /** Removes a listener or, without one, all listeners to that event. */
+  off<K extends keyof ClientEvents>(name: K, listener?: (event: ClientEvents[K]) => unknown): this {
+    this.#emitter.off(name, listener);
+    return this;
+  }
+
+  /** Ends the connection for good. */
+  close(): void {
+    this.#link.close();
+    this.#rejectAll(new TaskTimerError('CONNECTION_FAILED', 'The client was closed before the answer came.'));
+  }
+
+  /** Starts the timer at tick 0. */
+  async start(): Promise<void> {
+    await this.#ask('start');
+  }
+
+  /** Pauses the timer. */
+  async pause(): Promise<void> {
+    await this.#ask('pause');
+  }
+
+  /** Resumes the timer. */
+  async resume(): Promise<void> {
+    await this.#ask('resume');
+  }
+
+  /** Stops the timer. */
+  async stop(): Promise<void> {
+    await this.#ask('stop');
+  }
+
+  /** Runs a task now. Resolves when the run has ended, or with `null` if the task is disabled or busy. */
+  async runNow(id: string): Promise<RemoteRun | null> {
+    return (await this.#ask('runNow', readText(id, 'runNow: id'))) ?? null;
+  }
+
+  /** Enables a task. */
+  async enable(id: string): Promise<void> {
+    await this.#ask('enable', readText(id, 'enable: id'));
+  }
+
+  /** Disables a task. */
+  async disable(id: string): Promise<void> {
+    await this.#ask('disable', readText(id, 'disable: id'));
+  }
+
+  #ask(command: Command['command'], task?: string): Promise<RemoteRun | null | undefined> {
+    return new Promise((resolve, reject) => {
+      if (!this.#link.isUp) throw new TaskTimerError('CONNECTION_FAILED', `Not connected, so ${command} was not sent.`);
+      const id = ++this.#serial;
+      this.#pending.set(id, { resolve, reject });
+      this.#sending = this.#sending.then(() => this.#sendAtPace({ type: 'command', id, command, task }));
+    });
+  }
+
+  async #sendAtPace(command: Command): Promise<void> {
+    if (!this.#pending.has(command.id)) return;
+    const now = performance.now();
+    this.#nextSlot = Math.max(this.#nextSlot, now - BURST_TIME) + PACE;
+    if (this.#nextSlot > now) await new Promise((resolve) => setTimeout(resolve, this.#nextSlot - now));
+    if (this.#pending.has(command.id)) this.#link.send(command);
+  }
+
+  #rejectAll(error: Error): void {
+    for (const { reject } of this.#pending.values()) reject(error);
+    this.#pending.clear();
+  }
+
+  #receive(message: ServerMessage): void {
+    if (message.type === 'snapshot') {
+      const { tasks, ...summary } = message.snapshot;
+      this.#summary = summary;
+      this.#tasks = new Map(tasks.map((task) => [task.id, task]));
+      this.#isDown = false;
+      this.#emit({ name: 'snapshot', dropped: message.dropped });
+    } else if (message.type === 'event') {
+      const { name, task } = message.event;
+      this.#summary = message.timer;
+      // The last run of a removed task may end after another has taken its id.
+      if (task && task.status !== 'removed') this.#tasks.set(task.id, task);
+      else if (task && name === 'taskRemoved') this.#tasks.delete(task.id);
+      this.#emit(message.event);
+    } else if (message.type === 'result') {
+      const pending = this.#pending.get(message.id);
+      this.#pending.delete(message.id);
+      if (message.error) pending?.reject(new TaskTimerError(message.error.code, message.error.message));
+      else pending?.resolve(message.run);
+    }
+  }
+
+  #emit(event: ClientEvents[keyof ClientEvents]): void {
+    for (const listener of this.#emitter.listeners(event.name)) {
+      (async () => listener(event))().catch((error) => console.error(error));
+    }
+  }
+}

@@ -1,0 +1,54 @@
+// Everything that leaves the process is picked here by name. Task data and results never are.
+
+import type { Run, Task, TaskTimer } from '../../index.js';
+import { messageOf } from '../shared/errors.js';
+import type { AnyEvent } from '../shared/timer.js';
+import type { RemoteError, RemoteRun, RemoteTask, ServerMessage, Snapshot } from './protocol.js';
+
+const MAX_ERROR_LENGTH = 2000;
+
+function errorOf(error: unknown): RemoteError {
+  const code = (error as RemoteError | undefined)?.code;
+  return { message: messageOf(error).slice(0, MAX_ERROR_LENGTH), code: typeof code === 'string' ? code : undefined };
+}
+
+export function runOf({
+  number,
+  reason,
+  lane,
+  scheduledAt,
+  startedAt,
+  duration,
+  missed,
+  aborted,
+  error,
+}: Run): RemoteRun {
+  const facts = { number, reason, lane, scheduledAt, startedAt, duration, missed, aborted };
+  return error === undefined ? facts : { ...facts, error: errorOf(error) };
+}
+
+function taskOf(task: Task): RemoteTask {
+  const { data: _, ...json } = task.toJSON();
+  return json as unknown as RemoteTask;
+}
+
+function summaryOf(timer: TaskTimer): Omit<Snapshot, 'tasks'> {
+  const { interval, state, taskCount, tickCount, taskRunCount, runCount, time, runningTime, stats } = timer;
+  return { interval, state, taskCount, tickCount, taskRunCount, runCount, time, runningTime, stats };
+}
+
+export function snapshotOf(timer: TaskTimer): Snapshot {
+  return { ...summaryOf(timer), tasks: timer.tasks.map(taskOf) };
+}
+
+export function eventMessage(event: AnyEvent): ServerMessage {
+  const fields: Record<string, unknown> & { task?: Task; run?: Run } = { ...event };
+  const { tick, lateness, replayed, count, reason, by, task, run } = fields;
+  const facts: object = { tick, lateness, replayed, count, reason, by };
+  const error = 'error' in event ? errorOf(event.error) : undefined;
+  return {
+    type: 'event',
+    event: { name: event.name, ...facts, task: task && taskOf(task), run: run && runOf(run), error },
+    timer: summaryOf(event.timer),
+  };
+}

@@ -1,0 +1,87 @@
+import { type ErrorCode, TaskTimerError } from './errors.js';
+
+/** Turns what a user passed into a checked value, or throws. `name` begins the error's message. */
+export type Reader<T> = (value: unknown, name: string) => T;
+
+type ReadBy<R> = { [K in keyof R]?: R[K] extends Reader<infer T> ? T : never };
+
+/** A value as an error message shows it: short, and with text in quotes. */
+export function show(value: unknown): string {
+  let text: string;
+  try {
+    const isData = typeof value === 'string' || (typeof value === 'object' && !(value instanceof Date));
+    text = typeof value === 'function' ? 'a function' : isData ? JSON.stringify(value) : String(value);
+  } catch {
+    text = 'an object';
+  }
+  return text?.length > 60 ? `${text.slice(0, 60)}...` : text;
+}
+
+export function refuse(name: string, value: unknown, accepted: string, code: ErrorCode = 'INVALID_OPTION'): never {
+  throw new TaskTimerError(code, `${name} is ${show(value)}, but must be ${accepted}.`);
+}
+
+/** Refuses options that are each fine, but not together. */
+export function conflict(owner: string, problem: string, code: ErrorCode = 'INVALID_OPTION'): never {
+  throw new TaskTimerError(code, `${owner}: ${problem}.`);
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function accepting<T>(accepted: string, test: (value: unknown) => boolean): Reader<T> {
+  return (value, name) => (test(value) ? (value as T) : refuse(name, value, accepted));
+}
+
+export function oneOf<const T>(...choices: T[]): Reader<T> {
+  return accepting(choices.map(show).join(' or '), (value) => choices.includes(value as T));
+}
+
+export function wholeNumber(min: number, orInfinity = false): Reader<number> {
+  return accepting(
+    `a whole number from ${min}${orInfinity ? ' to Infinity' : ' up'}`,
+    (value) => (Number.isSafeInteger(value) || (orInfinity && value === Infinity)) && (value as number) >= min,
+  );
+}
+
+export function aFunction<T>(): Reader<T> {
+  return accepting('a function', (value) => typeof value === 'function');
+}
+
+export function withMethods<T>(...methods: string[]): Reader<T> {
+  return accepting(
+    `an object with ${methods.join('(), ')}()`,
+    (value) => isObject(value) && methods.every((method) => typeof value[method] === 'function'),
+  );
+}
+
+export const readText: Reader<string> = (value, name) =>
+  value && typeof value === 'string' ? value : refuse(name, value, 'text that is not empty');
+
+export const readBoolean: Reader<boolean> = oneOf(true, false);
+
+/**
+ * Reads an options object into a new one, with a reader per name, and refuses other names.
+ * An option given as `undefined` or `null` is kept, as `undefined`.
+ */
+export function readOptions<R extends Record<string, Reader<unknown>>>(
+  input: unknown,
+  owner: string,
+  readers: R,
+): ReadBy<R> {
+  if (!isObject(input)) refuse(owner, input, 'an object of options');
+  const options: Record<string, unknown> = {};
+  const names = Object.keys(input);
+  // An instance of a class may have its options as methods and getters.
+  if (Object.getPrototypeOf(input) !== Object.prototype)
+    names.push(...Object.keys(readers).filter((name) => name in input));
+  for (const name of names) {
+    if (!Object.hasOwn(readers, name)) {
+      conflict(owner, `unknown option ${show(name)}. Use ${Object.keys(readers).join(', ')}`);
+    }
+    const value = input[name];
+    options[name] = value == null ? undefined : readers[name]?.(value, `${owner}: ${name}`);
+  }
+  return options as ReadBy<R>;
+}

@@ -1,0 +1,231 @@
+import fc from 'fast-check';
+import { describe, expect, it, vi } from 'vitest';
+import { cron, isCron } from '../../../src/add-ons/cron/index.js';
+import { readDate } from '../../../src/core/input/date.js';
+import { parseDuration, TaskTimerError } from '../../../src/index.js';
+import times from '../../cases/cron-times.json';
+import inputs from '../../cases/inputs.json';
+import { DAY, expectRefusal, HOUR, heapUsed, MINUTE } from '../../support/setup.js';
+
+function expectTimes(schedule, after, expected) {
+  let time = Date.parse(after);
+  const actual = expected.map(() => new Date((time = schedule.next(time))));
+  expect(actual).toEqual(expected.map((text) => new Date(text)));
+}
+
+it.each(['UTC', 'Australia/Sydney', 'America/Los_Angeles'])(
+  'gets all 468 cases around clock changes, on a host in %s',
+  (host) => {
+    vi.stubEnv('TZ', host);
+    expect(times).toHaveLength(468);
+    for (const { pattern, timezone, after, next } of times) expectTimes(cron(pattern, { timezone }), after, next);
+  },
+);
+
+it("gets them in the host's own zone too", () => {
+  for (const { pattern, timezone, after, next } of times) {
+    vi.stubEnv('TZ', timezone);
+    expectTimes(cron(pattern), after, next);
+  }
+});
+
+it.each(inputs.cron)('reads $input', ({ input, timezone, after, next, refuse }) => {
+  expect(isCron(input)).toBe(!refuse);
+  if (refuse) expectRefusal(() => cron(input), 'INVALID_CRON');
+  else expectTimes(cron(input, { timezone }), after, next);
+});
+
+it.each([
+  ['0 9 * * Mon, Wed', '0 9 * * 1,3'],
+  ['0 9 * * mon – FRI', '0 9 * * 1-5'],
+  ['0 9 * Sept thurs', '0 9 * 9 4'],
+  ['0 9 * * sat-sun', '0 9 * * 0,6'],
+  ['0 9 * * 7-2', '0 9 * * 0-2'],
+  ['0 9 * * 5-7', '0 9 * * 0,5,6'],
+  ['0 9 * * FridayL', '0 9 * * 5L'],
+  ['0 9 * * Tuesday#3', '0 9 * * 2#3'],
+  ['0 0 1 november-february *', '0 0 1 1,2,11,12 *'],
+  ['0 0 1 april/3 *', '0 0 1 4,7,10 *'],
+  ['0 21-4/3 * * *', '0 0,3,21 * * *'],
+  ['0 0 30-2 * *', '0 0 1,2,30,31 * *'],
+  ['0 0 *,5 * 1', '0 0 * * *'],
+  ['0 0 15w * ?', '0 0 15W * *'],
+  ['\ufeff0\u00a00 * * *', '0 0 * * *'],
+])('reads %s as %s', (typed, clean) => {
+  const [a, b] = [typed, clean].map((pattern) => cron(pattern, { utcOffset: 0 }));
+  for (let time = Date.UTC(2027, 0); time < Date.UTC(2028, 0); time = b.next(time))
+    expect(a.next(time)).toBe(b.next(time));
+});
+
+it.each([
+  ['*/00 * * * *', /the minute field is "\*\/00"/],
+  ['61 * * * * *', /the second field is "61", but takes 0 to 59/],
+  ['0 25-2 * * *', /the hour field/],
+  ['0 0 1,,2 * *', /the day of month field/],
+  ['0 0 1 Smarch *', /the month field is "Smarch"/],
+  ['0 0 1 1jan *', /the month field/],
+  ['0 0 * * +1', /the day of week field/],
+  ['0 0 * * 2#6', /the day of week field/],
+  ['0 0 31 4,6 *', /never occurs/],
+  ['0 0 0 * * * 2027', /has 7/],
+  ['@reboot', /@daily/],
+  [`${'1,'.repeat(500)}1 * * * *`, /up to 1000 characters/],
+  [undefined, /undefined/],
+])('refuses the pattern of row %#, and says why', (pattern, message) => {
+  expectRefusal(() => cron(pattern), 'INVALID_CRON', message);
+});
+
+describe('zones', () => {
+  it('refuses bad ones', () => {
+    expectRefusal(() => cron('@daily', { timezone: 'Mars/Olympus' }), 'INVALID_OPTION', /Mars\/Olympus/);
+    expectRefusal(() => cron('@daily', { timezone: 'UTC', utcOffset: 0 }), 'INVALID_OPTION', /timezone and utcOffset/);
+    expectRefusal(() => cron('@daily', { utcOffset: 5.5 }), 'INVALID_OPTION', /minutes/);
+    expectRefusal(() => cron('* 2 * 3 0#2', { timezone: 'America/New_York' }), 'INVALID_CRON', /clock change/);
+  });
+
+  it.each([
+    ['0 9 * * *', { utcOffset: 330 }, '2027-01-01T00:00Z', ['2027-01-01T03:30Z']],
+    ['0 9 * * *', { timezone: ' america/new york' }, '2027-01-01T00:00Z', ['2027-01-01T14:00Z']],
+    [
+      '0 12 * * *',
+      { timezone: 'Pacific/Apia' },
+      '2011-12-29T12:00Z',
+      ['2011-12-29T22:00Z', '2011-12-30T10:00Z', '2011-12-30T22:00Z'],
+    ],
+    [
+      '*/30 1 7 11 *',
+      { timezone: 'America/New_York' },
+      '2027-11-07T05:45Z',
+      ['2027-11-07T06:00Z', '2027-11-07T06:30Z', '2028-11-07T06:00Z'],
+    ],
+    ['0 0 29 2 *', { timezone: 'UTC' }, '2996-03-01T00:00Z', ['3004-02-29T00:00Z']],
+    ['0 0 * * 1', { timezone: 'UTC' }, '1969-12-25T00:00Z', ['1969-12-29T00:00Z', '1970-01-05T00:00Z']],
+  ])('finds %s in %j after %s', (pattern, options, after, expected) => {
+    expectTimes(cron(pattern, options), after, expected);
+  });
+});
+
+it('describes itself', () => {
+  expect(cron('0 9 * * Monday-fri', { timezone: 'Europe/Berlin' }).description).toBe(
+    'At 09:00 AM, Monday through Friday (Europe/Berlin)',
+  );
+  expect(cron('@hourly', { utcOffset: -210 }).description).toBe('Every hour (UTC-03:30)');
+});
+
+it('takes a few kB for a schedule', () => {
+  const before = heapUsed();
+  const schedules = Array.from({ length: 500 }, (_, index) =>
+    cron(`${index % 60} * * * *`, { timezone: 'Asia/Tokyo' }),
+  );
+  expect((heapUsed() - before) / schedules.length).toBeLessThan(10_000);
+});
+
+it('agrees with a minute-by-minute walk', () => {
+  const field = (min, max) => {
+    const all = Array.from({ length: max - min + 1 }, (_, index) => min + index);
+    const value = fc.integer({ min, max });
+    return fc.oneof(
+      fc.constant(['*', all]),
+      fc.integer({ min: 2, max: 6 }).map((step) => [`*/${step}`, all.filter((each) => (each - min) % step === 0)]),
+      fc
+        .array(fc.oneof(value, fc.integer({ min, max: min + 3 })), { minLength: 1, maxLength: 3 })
+        .map((list) => [list.join(), list]),
+      fc
+        .tuple(value, value)
+        .map(([a, b]) => [`${a}-${b}`, all.filter((x) => (a <= b ? x >= a && x <= b : x >= a || x <= b))]),
+    );
+  };
+  const zones = [
+    'America/New_York',
+    'Europe/London',
+    'Australia/Lord_Howe',
+    'America/Santiago',
+    'Africa/Cairo',
+    'Pacific/Chatham',
+    'Asia/Kathmandu',
+  ];
+  const property = fc.property(
+    fc.tuple(field(0, 59), field(0, 23), field(1, 31), field(0, 6)),
+    fc.constantFrom(...zones),
+    fc.integer({ min: 1990, max: 2090 }),
+    fc.nat(365),
+    fc.integer({ min: -30 * HOUR, max: 3 * HOUR }),
+    (fields, timezone, year, startDay, lead) => {
+      const [minute, hour, day, weekday] = fields.map(([text, values]) => ({
+        text,
+        has: (value) => values.includes(value),
+      }));
+      const schedule = cron(`${minute.text} ${hour.text} ${day.text} * ${weekday.text}`, { timezone });
+      // The walk reads local time through Date, which the code under test does not use for a named zone.
+      vi.stubEnv('TZ', timezone);
+      const offset = (time) => new Date(time).getTimezoneOffset();
+      const localOf = (time) => time - offset(time) * MINUTE;
+      const matches = (local) => {
+        const date = new Date(local);
+        const days = [day.has(date.getUTCDate()), weekday.has(date.getUTCDay())];
+        const isDay = day.text === '*' || weekday.text === '*' ? days.every(Boolean) : days.some(Boolean);
+        return isDay && hour.has(date.getUTCHours()) && minute.has(date.getUTCMinutes());
+      };
+      let change = Date.UTC(year, 0, startDay);
+      for (let hours = 0; hours < 6000 && offset(change) === offset(change + HOUR); hours++) change += HOUR;
+
+      const after = change + lead;
+      const end = after + 2 * DAY;
+      const walked = [];
+      let time = Math.floor(after / MINUTE) * MINUTE - 3 * HOUR;
+      for (let highest = localOf(time); time <= end; time += MINUTE) {
+        let occurs = false;
+        for (; highest < localOf(time); highest += MINUTE) occurs ||= matches(highest + MINUTE);
+        if (minute.text[0] === '*' || hour.text[0] === '*') occurs = matches(localOf(time));
+        if (occurs && time > after) walked.push(time);
+      }
+      const found = [];
+      for (let next = schedule.next(after); next <= end; next = schedule.next(next)) {
+        if (!(next > (found.at(-1) ?? after))) throw new Error('not strictly later');
+        found.push(next);
+      }
+      expect(found).toEqual(walked);
+      for (let from = after; from < walked.at(-1); from += 37 * MINUTE + 1) {
+        expect(schedule.next(from)).toBe(walked.find((each) => each > from));
+      }
+    },
+  );
+  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 200) });
+});
+
+it('answers random text with a value or a TaskTimerError, in all three readers', () => {
+  const pieces = [
+    ...'0123456789*/-,#?LW@:.TZ+ \t\0é',
+    ' * ',
+    '* * *',
+    'mon',
+    'Feb',
+    '31',
+    '99999999999',
+    'ms',
+    'h',
+    'and',
+    '2027-03-',
+    '00:',
+  ];
+  const token = (maxLength) =>
+    fc.array(fc.constantFrom(...pieces), { maxLength, size: 'max' }).map((list) => list.join(''));
+  const fields = fc.array(fc.oneof(fc.constant('*'), fc.constant('1'), token(3)), { minLength: 5, maxLength: 6 });
+  const text = fc.oneof(
+    fc.string({ unit: 'binary' }),
+    token(5),
+    token(400),
+    fields.map((list) => list.join(' ')),
+  );
+  const readers = [parseDuration, (value) => readDate(value, 'date'), (value) => cron(value).next(1.8e12)];
+  const property = fc.property(text, (value) =>
+    readers.every((read) => {
+      try {
+        return Number.isFinite(read(value));
+      } catch (error) {
+        return error instanceof TaskTimerError;
+      }
+    }),
+  );
+  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: 5000 });
+});

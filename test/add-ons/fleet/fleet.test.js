@@ -1,0 +1,261 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { Redis } from 'ioredis';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { cron } from '../../../src/add-ons/cron/index.js';
+import { joinFleet } from '../../../src/add-ons/fleet/index.js';
+import { freePort, until } from '../../support/machine.js';
+import { describeWith } from '../../support/needs.js';
+import { REDIS, startRedis } from '../../support/redis.js';
+import { DAY, EPOCH, fail, MINUTE, never, noop, setup } from '../../support/setup.js';
+
+describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
+  let redis;
+  let client;
+  beforeAll(async () => {
+    redis = await startRedis();
+    client = new Redis(redis.url, { retryStrategy: () => 50 }).on('error', noop);
+  });
+  afterAll(async () => {
+    client?.disconnect();
+    await redis?.remove();
+  });
+
+  /** A replica of the test's own fleet. `runs` holds the minute and the `missed` of each run. */
+  async function join({ task: test }, options, timerOptions) {
+    const world = setup({
+      interval: '1h',
+      watch: ['taskSkipped', 'taskError', 'taskCompleted', 'error'],
+      ...timerOptions,
+    });
+    const fleet = await joinFleet(world.timer.start(), { name: test.id, connection: client });
+    const runs = [];
+    onTestFinished(() =>
+      Promise.all([world.timer.shutdown({ timeout: 0 }).catch(noop), world.clock.advance(0), fleet.close()]),
+    );
+    world.timer.on('task', ({ run }) => runs.push([(run.scheduledAt - EPOCH) / MINUTE, run.missed]));
+    const keys = () => client.keys(`tickwell:${test.id}:*`);
+    if (options) {
+      await fleet.add({ id: 'a', callback: noop, ...options });
+      await until(async () => (await keys()).some((key) => key.endsWith(':marks')));
+    }
+    const pass = (minutes) => world.clock.stall(minutes * MINUTE) ?? world.clock.advance(0);
+    const events = () => world.log.map((line) => line.replace(/ at \d+$/, ''));
+    return { ...world, fleet, runs, keys, pass, events };
+  }
+  const eventually = (read) => expect.poll(read, { timeout: 15_000, interval: 10 });
+
+  it.for([
+    [{ every: '1m' }, {}, [[5, 4]]],
+    [{ schedule: cron('* * * * *') }, {}, [[5, 4]]],
+    [{ every: '1m', catchUp: 'all' }, {}, [1, 2, 3, 4, 5].map((minute) => [minute, 0])],
+    [
+      { every: '1m', catchUp: 'all' },
+      { maxCatchUp: 1 },
+      [
+        [4, 3],
+        [5, 0],
+      ],
+    ],
+    [
+      { every: '1m', catchUp: 'all', maxLateness: '90s' },
+      {},
+      [
+        [4, 0],
+        [5, 0],
+      ],
+    ],
+    [
+      { every: '2m', catchUp: 'all', startDate: EPOCH + 3 * MINUTE },
+      {},
+      [
+        [3, 0],
+        [5, 0],
+      ],
+    ],
+  ])('follows catchUp after the whole fleet was down: %j %j', async ([options, timerOptions, expected], context) => {
+    await (await join(context, options, timerOptions)).fleet.close();
+    const { runs } = await join(context, options, { ...timerOptions, wallTime: EPOCH + 5.2 * MINUTE });
+    await eventually(() => runs).toEqual(expected);
+  });
+
+  it('counts exactly after ten years, and starts over after a clock that was wrong', async (context) => {
+    const ahead = await join(context, { every: '1m' });
+    await ahead.pass(3650 * 1440);
+    await eventually(() => ahead.runs).toEqual([[3650 * 1440, 3650 * 1440 - 1]]);
+    await ahead.fleet.close();
+    const right = await join(context, { every: '1m' }, { wallTime: EPOCH + DAY });
+    await eventually(right.events).toEqual(['error a INVALID_DATE_RANGE']);
+    await right.pass(1);
+    await eventually(() => right.runs).toEqual([[1441, 0]]);
+  });
+
+  it('runs an `at` task once for good, and completes only afterwards', async (context) => {
+    const first = await join(context, { at: EPOCH - MINUTE }, { stopOnCompleted: true });
+    await first.pass(0);
+    await eventually(() => first.timer.state).toBe('stopped');
+    const second = await join(context, { at: EPOCH - MINUTE });
+    await second.pass(0);
+    await eventually(second.events).toEqual(['taskCompleted a']);
+    expect([first.runs, second.runs]).toEqual([[[-1, 0]], []]);
+  });
+
+  it('starts no run at or after the stopDate, and reports those it cancels', async (context) => {
+    const { runs, pass, events } = await join(context, { every: '1m', catchUp: 'all', stopDate: EPOCH + 3 * MINUTE });
+    await pass(1);
+    await eventually(() => runs).toEqual([[1, 0]]);
+    await pass(5);
+    await eventually(events).toEqual(['taskCompleted a', 'taskSkipped a cancelled 1']);
+    expect(runs).toHaveLength(1);
+  });
+
+  it('goes on after a timeout and a failure, and retries neither', async (context) => {
+    const callback = ({ run }) => (run.number === 1 ? never() : fail());
+    const { runs, pass, events } = await join(context, { every: '1m', timeout: '30s', catchUp: 'all', callback });
+    await pass(1);
+    await eventually(() => runs).toHaveLength(1);
+    await pass(1);
+    await eventually(events).toEqual(['taskError a TIMEOUT', 'taskError a boom']);
+    expect(runs).toEqual([
+      [1, 0],
+      [2, 0],
+    ]);
+  });
+
+  it.for([
+    [{ overlap: 'skip' }, [1], ['taskSkipped a overlap 1', 'taskSkipped a overlap 1']],
+    [{ overlap: 'queue' }, [1, 3], ['taskSkipped a overlap 1']],
+    [{ concurrency: 2 }, [1, 2], ['taskSkipped a overlap 1']],
+  ])('keeps to its lanes: %j', async ([options, minutes, expected], context) => {
+    const held = [];
+    const callback = ({ run }) => run.scheduledAt < EPOCH + 3 * MINUTE && new Promise((resolve) => held.push(resolve));
+    const { runs, pass, events } = await join(context, { every: '1m', callback, ...options });
+    for (const minute of [1, 2, 3]) {
+      await pass(1);
+      await eventually(() => client.zscore(`tickwell:${context.task.id}:a:marks`, 'offered')).toBe(
+        `${EPOCH + minute * MINUTE}`,
+      );
+      await eventually(() => runs.length).toBe(Math.min(minute, options.concurrency ?? 1));
+    }
+    held[0]();
+    await eventually(() => [runs.map(([minute]) => minute), events()]).toEqual([minutes, expected]);
+  });
+
+  it('takes no run on a timer that is paused, or has lost the task', async (context) => {
+    const options = { every: '1m', catchUp: 'all' };
+    const [paused, removed, working] = [
+      await join(context, options),
+      await join(context, options),
+      await join(context, options),
+    ];
+    paused.timer.pause();
+    removed.timer.remove('a');
+    await working.pass(6);
+    await eventually(() => working.runs).toHaveLength(6);
+    expect([paused.runs, removed.runs]).toEqual([[], []]);
+    working.timer.stop();
+    paused.timer.resume();
+    await paused.pass(7);
+    await eventually(() => paused.runs).toEqual([[7, 0]]);
+  });
+
+  it('takes any text as an id, and keeps such tasks apart', async (context) => {
+    const { fleet, timer, pass } = await join(context);
+    const ids = ['a:b', 'a%003ab', '123', 'format', '{x} *', '\ud83d', 'é'.repeat(300)];
+    for (const id of ids) await fleet.add({ id, at: EPOCH, callback: noop });
+    await pass(0);
+    await eventually(() => timer.tasks.map(({ stats }) => stats.runs)).toEqual(ids.map(() => 1));
+  });
+
+  it('keeps a bounded number of keys, and lets few occurrences wait for a run that hangs', async (context) => {
+    const callback = ({ run }) => run.number > 1200 && never();
+    const { runs, pass, keys } = await join(context, { every: '1m', catchUp: 'all', callback }, { maxCatchUp: 400 });
+    const prefix = `tickwell:${context.task.id}:a`;
+    for (let round = 1; round <= 10; round++) {
+      await pass(400);
+      await eventually(() => runs.length).toBe(Math.min(1201, round * 400));
+    }
+    const lasting = [];
+    for (const key of await keys()) if ((await client.pttl(key)) === -1 && !/:t\d+$/.test(key)) lasting.push(key);
+    expect(lasting.length).toBeLessThan(12);
+    expect(await client.llen(`${prefix}:wait`)).toBeLessThanOrEqual(802);
+    expect(await client.zcard(`${prefix}:settled`)).toBe(101);
+    expect(await client.xlen(`${prefix}:events`)).toBeLessThan(300);
+  });
+
+  it('reports an outage, keeps local tasks going, and catches up afterwards', async (context) => {
+    const { runs, clock, events, add } = await join(context, { every: '1m' });
+    const local = add({ id: 'local', at: EPOCH + MINUTE });
+    await redis.stop();
+    await eventually(events).toEqual(['error CONNECTION_FAILED']);
+    await clock.advance(100 * MINUTE);
+    await redis.start();
+    expect(local.starts).toEqual([MINUTE]);
+    await eventually(() => runs.slice(1)).toEqual([[100, 99]]);
+  });
+
+  it('goes on in a Redis that has lost its data, and restores the format and the limit', async (context) => {
+    const { runs, pass, keys } = await join(context, { every: '1m' });
+    await client.del(await keys());
+    await pass(1);
+    await eventually(() => runs).toEqual([[1, 0]]);
+    await eventually(() => client.get(`tickwell:${context.task.id}:format`)).toBe('1');
+    await eventually(() => client.hget(`tickwell:${context.task.id}:a:meta`, 'concurrency')).toBe('1');
+  });
+
+  it('refuses what cannot hold across the fleet', async (context) => {
+    const { fleet, timer, events } = await join(context, { every: '1m' });
+    const refused = [
+      { totalRuns: 3 },
+      { when: noop },
+      { lead: true },
+      { backoff: noop },
+      { jitter: 5 },
+      { enabled: false },
+      { overlap: 'replace' },
+    ];
+    for (const option of refused) {
+      await expect(fleet.add({ id: 'b', every: 5, callback: noop, ...option })).rejects.toThrow(
+        /cannot hold across a fleet/,
+      );
+    }
+    await expect(fleet.add({ id: 'b', callback: noop })).rejects.toThrow(/needs every, schedule or at/);
+    await expect(fleet.add({ id: 'b', every: { max: 9 }, callback: noop })).rejects.toThrow(/fixed/);
+    await expect(fleet.add({ every: 5, callback: noop })).rejects.toMatchObject({ code: 'TASK_ID_REQUIRED' });
+    await expect(fleet.add({ id: 'a', every: 5, callback: noop })).rejects.toMatchObject({ code: 'DUPLICATE_TASK_ID' });
+    expect(() => (timer.get('a').enabled = false)).toThrow(/this replica alone/);
+    expect([await timer.get('a').runNow(), events()]).toEqual([null, ['error a INVALID_OPTION']]);
+    await fleet.close();
+    await expect(fleet.add({ id: 'b', every: 5, callback: noop })).rejects.toThrow(/closed/);
+    expect([timer.taskCount, await client.ping()]).toEqual([0, 'PONG']);
+  });
+
+  it('opens what format 1 has stored, and refuses a newer format', async (context) => {
+    const prefix = `tickwell:${context.task.id}`;
+    await client.set(`${prefix}:format`, '1');
+    await client.zadd(`${prefix}:a:marks`, EPOCH - 3 * MINUTE, 'offered', EPOCH - 3 * MINUTE, 'taken');
+    const { runs } = await join(context, { every: '1m' });
+    await eventually(() => runs).toEqual([[0, 2]]);
+    await client.set(`${prefix}:format`, '2');
+    await expect(join(context)).rejects.toThrow(/stored in format "2"/);
+  });
+
+  it('says that an address is wrong, without the password', async () => {
+    const { timer } = setup();
+    const closed = await freePort();
+    const error = await joinFleet(timer, { name: 'x', connection: `redis://:secret@127.0.0.1:${closed}` }).catch(
+      (thrown) => thrown,
+    );
+    expect(error).toMatchObject({
+      code: 'CONNECTION_FAILED',
+      message: `Redis at 127.0.0.1:${closed}: connect ECONNREFUSED 127.0.0.1:${closed}.`,
+    });
+
+    const mute = createServer((socket) => socket.resume()).listen(0, '127.0.0.1');
+    onTestFinished(() => mute.close());
+    await once(mute, 'listening');
+    await expect(
+      joinFleet(timer, { name: 'x', connection: { host: '127.0.0.1', port: mute.address().port } }),
+    ).rejects.toThrow(/does not answer/);
+  });
+});

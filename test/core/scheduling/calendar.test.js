@@ -1,0 +1,203 @@
+import { describe, expect, it, vi } from 'vitest';
+import { cron } from '../../../src/add-ons/cron/index.js';
+import { DAY, EPOCH, fail, HOSTS, HOUR, MINUTE, never, setup } from '../../support/setup.js';
+
+const utc = (pattern) => cron(pattern, { timezone: 'UTC' });
+const slow = (options) => setup({ interval: '1h', watch: ['taskSkipped', 'clockJump'], ...options });
+const scheduled = (task) => task.runs.map((run) => [run.scheduledAt - EPOCH, run.missed]);
+
+it.each(HOSTS)('runs once per slot, between ticks, on a host that wakes %s', async (_, distort) => {
+  const { timer, clock, add, host } = slow({ distort });
+  const task = add({ schedule: utc('*/2 * * * * *') });
+  timer.start();
+  await clock.advance(6500);
+  expect(task.starts).toEqual([2000, 4000, 6000].map((time) => time + Math.max(0, distort(100) - 100)));
+  expect(host.most).toBe(1);
+});
+
+it("runs an hourly UTC job every hour across the host's clock change", async () => {
+  vi.stubEnv('TZ', 'Australia/Sydney');
+  const { timer, clock, add } = slow({ wallTime: '2027-04-03T13:30Z' });
+  const task = add({ schedule: utc('0 * * * *') });
+  timer.start();
+  await clock.advance(5 * HOUR);
+  expect(task.starts).toEqual([0.5, 1.5, 2.5, 3.5, 4.5].map((hours) => hours * HOUR));
+});
+
+it('runs a weekly job once, late, when the thread is blocked across its slot', async () => {
+  const { timer, clock, add } = slow({ wallTime: EPOCH - 1000 });
+  const task = add({ schedule: utc('0 0 * * mon') });
+  timer.start();
+  clock.stall(3000);
+  await clock.advance(MINUTE);
+  expect([task.starts, scheduled(task)]).toEqual([[3000], [[0, 0]]]);
+});
+
+describe.each([
+  ['stands still', 'jump'],
+  ['runs on', 'stall'],
+])('when the machine sleeps from 08:00 to 10:00 and monotonic time %s', (_, sleep) => {
+  it('runs the job for 10:30 on time, and the one for 09:00 on waking', async () => {
+    const { timer, clock, add, log } = slow({ wallTime: EPOCH + 8 * HOUR });
+    const tasks = ['30 10 * * *', '0 9 * * *'].map((pattern) => add({ id: pattern, schedule: utc(pattern) }));
+    timer.start();
+    clock[sleep](2 * HOUR);
+    await clock.advance(HOUR);
+    expect(tasks.map(({ runs }) => runs.map((run) => run.startedAt - EPOCH))).toEqual([
+      [10.5 * HOUR],
+      [10 * HOUR + (sleep === 'jump' ? 10_000 : 0)],
+    ]);
+    expect(log).toEqual(sleep === 'jump' ? [`clockJump ${2 * HOUR} at 10000`] : []);
+  });
+});
+
+describe('when the calendar jumps', () => {
+  it('a day ahead, a per-minute job runs once and reports the rest', async () => {
+    const { timer, clock, add, log } = slow();
+    const task = add({ schedule: utc('* * * * *') });
+    timer.start();
+    clock.jump(DAY);
+    await clock.advance(30_000);
+    expect(scheduled(task)).toEqual([[DAY, 1000]]);
+    expect(log).toEqual([`clockJump ${DAY} at 10000`, 'taskSkipped a late 1000 at 10000']);
+  });
+
+  it.each([
+    ['latest', '* * * * * *', 1, '2037-02-01T00:00:01Z'],
+    ['all', '* * * * * *', 1001, '2037-02-01T00:00:01Z'],
+    ['all', '* * * * 3 *', 1001, '2036-03-31T23:59:59Z'],
+  ])('ten years ahead, the work is bounded: %s of %s', async (catchUp, pattern, runs, newest) => {
+    const { timer, clock, add } = slow({ interval: 1000 });
+    const next = vi.fn(utc(pattern).next);
+    const task = add({ schedule: { next }, catchUp });
+    timer.start();
+    clock.jump(3653 * DAY);
+    await clock.advance(1000);
+    expect(task.runs.map((run) => run.scheduledAt)).toEqual(
+      Array.from({ length: runs }, (_, index) => Date.parse(newest) - (runs - 1 - index) * 1000),
+    );
+    expect(next.mock.calls.length).toBeLessThan(runs * 50 + 2000);
+  });
+
+  it('back a little, nothing that was served runs again, even after a restart', async () => {
+    const { timer, clock, add } = slow();
+    const task = add({ schedule: utc('* * * * *') });
+    timer.start();
+    await clock.advance(2 * MINUTE);
+    clock.jump(-2 * MINUTE);
+    await clock.advance(1.5 * MINUTE);
+    timer.start();
+    await clock.advance(1.5 * MINUTE);
+    expect(scheduled(task)).toEqual([1, 2, 3].map((minutes) => [minutes * MINUTE, 0]));
+  });
+
+  it('back by over three hours, schedules start over, and timer time goes on', async () => {
+    const { timer, clock, add } = slow({ interval: '1m' });
+    const task = add({ schedule: utc('* * * * *') });
+    const timed = add({ id: 'b', every: '1m' });
+    timer.start();
+    await clock.advance(MINUTE);
+    clock.jump(-DAY);
+    await clock.advance(MINUTE);
+    expect(scheduled(task)).toEqual([
+      [MINUTE, 0],
+      [2 * MINUTE - DAY, 0],
+    ]);
+    expect(timed.starts).toEqual([MINUTE, 2 * MINUTE]);
+  });
+
+  it('by a second or less, there is no event, and no run is early', async () => {
+    const { timer, clock, add, log } = slow();
+    const task = add({ at: EPOCH + 5000 });
+    timer.start();
+    clock.jump(-1000);
+    await clock.advance(MINUTE);
+    expect([task.starts, log]).toEqual([[6000], []]);
+  });
+});
+
+describe('what passes while the timer does not run', () => {
+  const runsAfter = async (halt, go, options, timerOptions) => {
+    const { timer, clock, add, wait } = slow(timerOptions);
+    const task = add({ schedule: utc('* * * * *'), callback: () => wait(10), ...options });
+    timer.start()[halt]();
+    await clock.advance(5.5 * MINUTE);
+    timer[go]();
+    await clock.advance(1000);
+    return scheduled(task).map(([time, missed]) => [time / MINUTE, missed]);
+  };
+
+  it('is missed after a pause', async () => {
+    expect(await runsAfter('pause', 'resume')).toEqual([[5, 4]]);
+    expect(await runsAfter('pause', 'resume', { catchUp: 'all' })).toEqual(
+      [1, 2, 3, 4, 5].map((minute) => [minute, 0]),
+    );
+    expect(await runsAfter('pause', 'resume', { catchUp: 'all' }, { maxCatchUp: 1 })).toEqual([
+      [4, 3],
+      [5, 0],
+    ]);
+    expect(await runsAfter('pause', 'resume', { maxLateness: '10s' })).toEqual([]);
+  });
+
+  it('is not missed after a stop, even with lastRunAt', async () => {
+    expect(await runsAfter('stop', 'start', { lastRunAt: EPOCH - HOUR })).toEqual([]);
+  });
+
+  it('is missed at the first start if it came after lastRunAt', async () => {
+    const { timer, clock, add } = slow();
+    const owed = add({ schedule: utc('0 9 * * *'), lastRunAt: EPOCH - 3 * DAY + 9 * HOUR });
+    const fresh = add({ id: 'b', schedule: utc('0 9 * * *'), lastRunAt: EPOCH - DAY + 9 * HOUR });
+    timer.start();
+    await clock.advance(0);
+    expect([scheduled(owed), scheduled(fresh)]).toEqual([[[-15 * HOUR, 1]], []]);
+  });
+});
+
+it('applies windows and run controls', async () => {
+  const { timer, clock, add, log } = slow({ watch: ['task', 'taskSkipped', 'taskError', 'taskCompleted'] });
+  const task = add({
+    schedule: utc('* * * * * *'),
+    startDate: EPOCH + 2000,
+    stopDate: EPOCH + 5000,
+    timeout: 1500,
+    callback: never,
+  });
+  expect(task.nextRuns(9).map((date) => date - EPOCH)).toEqual([2000, 3000, 4000]);
+  timer.start();
+  await clock.advance(9000);
+  expect(log).toEqual([
+    'task a at 2000',
+    'taskSkipped a overlap 1 at 3000',
+    'taskError a TIMEOUT at 3500',
+    'task a at 4000',
+    'taskError a TIMEOUT at 5500',
+    'taskCompleted a at 5500',
+  ]);
+});
+
+describe("a user's own schedule", () => {
+  it('completes the task by returning null', async () => {
+    const { timer, clock, add, log } = setup({ watch: ['task', 'taskCompleted'] });
+    add({ schedule: { next: (after) => (after < EPOCH + 50 ? EPOCH + 50 : null) } });
+    add({ id: 'none', schedule: { next: () => null } });
+    timer.start();
+    await clock.advance(200);
+    expect(log).toEqual(['taskCompleted none at 0', 'task a at 50', 'taskCompleted a at 50']);
+  });
+
+  it.each([
+    [fail, 'boom'],
+    [(after) => after, 'INVALID_OPTION'],
+    [() => NaN, 'INVALID_OPTION'],
+    [() => undefined, 'INVALID_OPTION'],
+    [(after) => new Date(after + 5), 'INVALID_OPTION'],
+  ])('is reported once when it misbehaves, and the timer neither spins nor stops (%#)', async (bad, error) => {
+    const { timer, clock, add, log, host } = setup({ watch: ['task', 'error'], stopOnCompleted: true });
+    const task = add({ schedule: { next: (after) => (after < EPOCH + 50 ? EPOCH + 50 : bad(after)) } });
+    timer.start();
+    await clock.advance(1000);
+    expect(log).toEqual(['task a at 50', `error a ${error} at 50`]);
+    expect([timer.tickCount, host.wakes, task.nextRunAt]).toEqual([10, 11, null]);
+    expect(task.update({ schedule: utc('@hourly') }).nextRunAt - EPOCH).toBe(HOUR);
+  });
+});
