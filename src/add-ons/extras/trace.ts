@@ -1,7 +1,7 @@
 import { aFunction } from '../../core/input/readers.js';
-import type { TaskTimer } from '../../index.js';
+import { Event, type TaskTimer } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
-import { type AnyEvent, observe, readTimer } from '../shared/timer.js';
+import { type AnyEvent, extensionOf, readTimer } from '../shared/timer.js';
 
 const ms = (time = 0): string => `${Number(time.toFixed(1))} ms`;
 
@@ -37,7 +37,7 @@ function detailsOf(event: AnyEvent): string {
 export function trace(timer: TaskTimer, log: (line: string) => void = (line) => console.log(line)): () => void {
   readTimer(timer, 'trace: timer');
   aFunction()(log, 'trace: log');
-  return observe(timer, (event) => {
+  return extensionOf(timer).observe(Object.values(Event), (event) => {
     const time = `${(timer.runningTime / 1000).toFixed(3)}s`.padStart(9);
     const task = 'task' in event && event.task ? JSON.stringify(event.task.id) : '';
     const line = [time, event.name, task, detailsOf(event)].filter(Boolean).join(' ');

@@ -1,9 +1,8 @@
 import { conflict, readOptions, readText } from '../../core/input/readers.js';
 import { label } from '../../core/input/task-options.js';
-import { DOOR, type Door } from '../../core/timer/extension.js';
 import type { TaskTimer } from '../../index.js';
 import { missingPeer } from '../shared/errors.js';
-import { readTimer } from '../shared/timer.js';
+import { extensionOf, readTimer } from '../shared/timer.js';
 import { Connection, readConnection } from './connection.js';
 import { checkFormat, Ledger } from './ledger.js';
 import { Member } from './member.js';
@@ -32,8 +31,8 @@ export async function joinFleet(timer: TaskTimer, options: FleetOptions): Promis
   const [bullmq, ioredis] = await Promise.all([import('bullmq'), import('ioredis')]).catch(
     missingPeer('tickwell/fleet', 'bullmq ioredis'),
   );
-  const door = (timer as unknown as { [DOOR]: Door })[DOOR];
-  const connection = new Connection(ioredis.Redis, address, door.fault);
+  const extension = extensionOf(timer);
+  const connection = new Connection(ioredis.Redis, address, extension.reportError);
   await connection.open(() => checkFormat(connection.redis, name));
 
   const members = new Set<Member>();
@@ -73,7 +72,7 @@ export async function joinFleet(timer: TaskTimer, options: FleetOptions): Promis
         await ledger.close();
         throw error;
       }
-      const member = new Member({ timer, door, connection, ledger, plan }, () => members.delete(member));
+      const member = new Member({ timer, extension, connection, ledger, plan }, () => members.delete(member));
       members.add(member);
       timer.add(plan.task);
       member.follow();

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
 import { label } from '../../core/input/task-options.js';
-import type { Door } from '../../core/timer/extension.js';
+import type { Extension } from '../../core/timer/extension.js';
 import { type TaskTimer, TaskTimerError } from '../../index.js';
 import { type Connection, RECONNECT_DELAY } from './connection.js';
 import type { Ledger, Offer } from './ledger.js';
@@ -11,7 +11,7 @@ import { Taker } from './taker.js';
 
 export interface Parts {
   timer: TaskTimer;
-  door: Door;
+  extension: Extension;
   connection: Connection;
   ledger: Ledger;
   plan: Plan;
@@ -31,20 +31,19 @@ export class Member {
   #closing: Promise<void> | undefined;
 
   constructor(parts: Parts, onClosed: () => void) {
-    const { connection, door, ledger, plan } = parts;
+    const { connection, extension, ledger, plan } = parts;
     const { task } = plan;
     this.task = task;
     this.#parts = parts;
     this.#onClosed = onClosed;
-    this.#taker = new Taker(parts, () => this.#isWilling);
     this.#worker = ledger.createWorker((job) => this.#process(job));
     // The worker's own connection can notice an outage a moment before the shared one does.
     this.#worker.on('error', (error) => setTimeout(connection.report, RECONNECT_DELAY, error).unref());
     this.#worker.on('failed', (job, cause) => {
       const message = `${label(task.id)}: the run for ${new Date(job?.data.time ?? NaN).toJSON()} is given up: ${cause.message}`;
-      door.fault(new TaskTimerError('PROCESS_FAILED', message, { cause }), task);
+      extension.reportError(new TaskTimerError('PROCESS_FAILED', message, { cause }), task);
     });
-    door.divert(task, {
+    const controlled = extension.control(task, {
       onDue: () => this.#sync(),
       refusal: (call) =>
         new TaskTimerError(
@@ -52,6 +51,7 @@ export class Member {
           `${label(task.id)} belongs to a fleet, and ${call} would affect this replica alone.`,
         ),
     });
+    this.#taker = new Taker(parts, controlled, () => this.#isWilling);
   }
 
   /** Follows a change of the timer's state or of its tasks. */
@@ -84,7 +84,7 @@ export class Member {
   }
 
   get #hasTimesLeft(): boolean {
-    return this.#parts.plan.next(this.#parts.door.clock.wallTime()) !== null;
+    return this.#parts.plan.next(this.#parts.extension.clock.wallTime()) !== null;
   }
 
   /** Only one round is ever in flight, so an outage piles nothing up. */

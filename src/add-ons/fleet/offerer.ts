@@ -18,20 +18,20 @@ export class Offerer {
   #known: number;
 
   constructor(parts: Parts) {
-    const { door, plan } = parts;
+    const { extension, plan } = parts;
     this.#parts = parts;
-    this.#known = plan.task.at ? plan.task.at.getTime() - 1 : door.clock.wallTime();
+    this.#known = plan.task.at ? plan.task.at.getTime() - 1 : extension.clock.wallTime();
   }
 
   /** Returns whether nothing that is due is left. */
   async offerDue(): Promise<boolean> {
-    const { door, ledger, plan } = this.#parts;
+    const { extension, ledger, plan } = this.#parts;
     const { task, next } = plan;
     const [mark, waiting] = await Promise.all([ledger.offeredThrough(this.#known), ledger.count('waiting')]);
-    const now = door.clock.wallTime();
+    const now = extension.clock.wallTime();
     if (mark - now > CORRECTION && !task.at) {
       const problem = `the fleet has been at ${new Date(mark).toJSON()}, so a replica's clock is or was wrong`;
-      door.fault(
+      extension.reportError(
         new TaskTimerError('INVALID_DATE_RANGE', `${label(task.id)}: ${problem}. It starts over from now.`),
         task,
       );
@@ -42,9 +42,9 @@ export class Offerer {
     this.#known = mark;
     const first = next(mark);
     if (first === null || first > now) return true;
-    if (waiting >= Math.max(MIN_BACKLOG, door.maxCatchUp + 1)) return false;
+    if (waiting >= Math.max(MIN_BACKLOG, extension.maxCatchUp + 1)) return false;
 
-    const keep = task.catchUp === 'all' ? door.maxCatchUp + 1 : 1;
+    const keep = task.catchUp === 'all' ? extension.maxCatchUp + 1 : 1;
     const offers = [];
     let after = mark;
     let time: number | null = catchUpThrough(next, first, now, keep).time;

@@ -1,15 +1,14 @@
 import { accepting } from '../../core/input/readers.js';
-import { Event, TaskTimer, type TaskTimerEvents } from '../../index.js';
+import { EXTENSION, type Extension } from '../../core/timer/extension.js';
+import type { Event, TaskTimer, TaskTimerEvents } from '../../index.js';
 
+/** The payload of any event. */
 export type AnyEvent = TaskTimerEvents[Event];
 
-export const readTimer = accepting<TaskTimer>('a TaskTimer', (value) => value instanceof TaskTimer);
+/** Takes a `TaskTimer`, also one from another copy of tickwell, as when `require` and `import` are mixed. */
+export const readTimer = accepting<TaskTimer>('a TaskTimer', (value) => EXTENSION in Object(value));
 
-/** Calls `listener` with every event of a timer. Returns a function that ends it. */
-export function observe(timer: TaskTimer, listener: (event: AnyEvent) => void): () => void {
-  const names = Object.values(Event);
-  for (const name of names) timer.on(name, listener);
-  return () => {
-    for (const name of names) timer.off(name, listener);
-  };
+/** What an add-on may do to a timer beyond its public API. */
+export function extensionOf(timer: TaskTimer): Extension {
+  return (timer as TaskTimer & { [EXTENSION]: Extension })[EXTENSION];
 }

@@ -1,18 +1,42 @@
 import { occurrence } from '../scheduling/occurrence.js';
 import type { Engine } from './engine.js';
-import type { Door } from './extension.js';
+import type { Extension } from './extension.js';
 import { jobOf } from './task.js';
 
-export function openDoor({ admission, clock, events, settings }: Engine): Door {
+export function createExtension({ admission, clock, events, runner, settings }: Engine): Extension {
   return {
     clock,
     maxCatchUp: settings.maxCatchUp,
-    fault: (error, task) => events.fault(error, task && jobOf(task)),
-    divert(task, relay) {
-      jobOf(task).more.relay = relay;
+    observe: (names, observer) => events.observe(names, observer as (event: unknown) => void),
+    reportError: (error, task) => events.fault(error, task && jobOf(task)),
+    control(task, controller) {
+      const job = jobOf(task);
+      job.more.relay = controller;
+      return {
+        async run({ scheduledAt, missed, reason = 'scheduled', signal }) {
+          const { stopDate = Infinity, maxLateness = Infinity } = job.options;
+          const now = clock.wallTime();
+          const isLate = now > scheduledAt && now - scheduledAt >= maxLateness;
+          const skipped = reason === 'manual' ? undefined : now >= stopDate ? 'cancelled' : isLate ? 'late' : undefined;
+          if (skipped) {
+            admission.report(job, skipped, 1);
+            return skipped;
+          }
+          signal?.addEventListener('abort', () =>
+            runner.abort(job.extras?.lanes?.flights.filter(({ run }) => run.scheduledAt === scheduledAt) ?? []),
+          );
+          return admission.request(job, occurrence(reason, scheduledAt, clock.now(), false, missed));
+        },
+        skip: (reason, count) => admission.report(job, reason, count),
+        update(options) {
+          job.more.relay = undefined;
+          try {
+            task.update(options);
+          } finally {
+            job.more.relay = controller;
+          }
+        },
+      };
     },
-    start: (task, scheduledAt, missed) =>
-      admission.request(jobOf(task), occurrence('scheduled', scheduledAt, clock.now(), false, missed)),
-    skip: (task, reason, count) => admission.report(jobOf(task), reason, count),
   };
 }

@@ -5,7 +5,7 @@ import type { RunRecord } from '../running/run.js';
 import type { CalendarEntry } from '../scheduling/calendar-queue.js';
 import type { Cursor, TimedEntry } from '../scheduling/tick-planner.js';
 import type { Engine } from './engine.js';
-import type { Relay } from './extension.js';
+import type { Controller } from './extension.js';
 import type { TaskCallback } from './options.js';
 import type { Task } from './task.js';
 
@@ -18,7 +18,7 @@ export interface Extras {
   /** The listeners of this task alone. */
   emitter?: EventEmitter;
   /** Present if a fleet decides about its runs. */
-  relay?: Relay;
+  relay?: Controller;
 
   /** The next occurrence in timer time. */
   cursor?: Cursor;

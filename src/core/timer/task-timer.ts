@@ -3,11 +3,11 @@ import { type Duration, readDuration } from '../input/duration.js';
 import { isObject, readOptions, refuse } from '../input/readers.js';
 import { readTimerOptions, type TaskTimerOptions, TIMER_READERS } from '../input/timer-options.js';
 import { shutDown } from '../running/shutdown.js';
-import { openDoor } from './create-extension.js';
+import { createExtension } from './create-extension.js';
 import { Engine } from './engine.js';
 import { Event, State } from './events/names.js';
 import type { Listeners } from './events/payloads.js';
-import { DOOR } from './extension.js';
+import { EXTENSION } from './extension.js';
 import type { Job } from './job.js';
 import type { TaskCallback, TaskOptions } from './options.js';
 import { jobOf, Task, type TaskJSON, type TimeInfo } from './task.js';
@@ -33,9 +33,9 @@ export class TaskTimer extends EventEmitter<Listeners> {
   #lastId = 0;
 
   static {
-    Object.defineProperty(TaskTimer.prototype, DOOR, {
+    Object.defineProperty(TaskTimer.prototype, EXTENSION, {
       get(this: TaskTimer) {
-        return openDoor(this.#engine);
+        return createExtension(this.#engine);
       },
     });
   }

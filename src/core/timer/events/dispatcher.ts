@@ -1,3 +1,4 @@
+import { EventEmitter } from 'eventemitter3';
 import type { Job } from '../job.js';
 import type { TaskTimer } from '../task-timer.js';
 import type { Event } from './names.js';
@@ -25,6 +26,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 /** Delivers events to the listeners of the timer and of the task, whatever those do. */
 export class Dispatcher {
   readonly #timer: TaskTimer;
+  readonly #observers = new EventEmitter();
 
   constructor(timer: TaskTimer) {
     this.#timer = timer;
@@ -33,7 +35,14 @@ export class Dispatcher {
   /** Whether the timer has a listener for the start or the end of runs. */
   get watchesRuns(): boolean {
     const { _events } = this.#timer as unknown as Emitter;
-    return _events.task !== undefined || _events.taskEnd !== undefined;
+    return _events.task !== undefined || _events.taskEnd !== undefined || this.#observers.eventNames().length > 0;
+  }
+
+  observe(names: readonly Event[], observer: (event: unknown) => void): () => void {
+    for (const name of names) this.#observers.on(name, observer);
+    return () => {
+      for (const name of names) this.#observers.off(name, observer);
+    };
   }
 
   /** Returns whether anyone listened. If nobody does, no payload is built. */
@@ -41,13 +50,15 @@ export class Dispatcher {
     const timer = this.#timer;
     const timers = timer as unknown as Emitter;
     const tasks = job?.extras?.emitter as Emitter | undefined;
-    if (!timers._events[name] && !tasks?._events[name]) return false;
+    const isHeard = !!(timers._events[name] || tasks?._events[name]);
+    if (!isHeard && !this.#observers.listenerCount(name)) return false;
     const task = job?.task;
     const source = name === 'taskError' ? task : timer;
     const payload = { name, timer, source, ...(task && { task, data: task }), ...(facts as object) };
+    this.#deliver(this.#observers as unknown as Emitter, name, payload, job);
     if (tasks) this.#deliver(tasks, name, payload, job);
     this.#deliver(timers, name, payload, job);
-    return true;
+    return isHeard;
   }
 
   /** Reports that a listener or a hook has thrown. */
