@@ -5,9 +5,9 @@ export function describeWith(program, name, title, suite) {
   if (program) return describe(title, suite);
   if (process.env.CI) {
     return it(title, () => {
-      throw new Error(`${name} is not installed.`);
+      throw new Error(`${name} is missing.`);
     });
   }
-  process.stderr.write(`Skipping "${title}": ${name} is not installed.\n`);
+  process.stderr.write(`Skipping "${title}": ${name} is missing.\n`);
   return describe.skip(`${title} (needs ${name})`, suite);
 }

@@ -9,24 +9,31 @@ export const npmInstall = (folder, ...packages) => {
   return run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...packages], { cwd: folder });
 };
 
+/** The file that `loaderIn` needs. It lies under node_modules, so that Node loads it rather than the test runner. */
+export const IMPORTER = { 'node_modules/importer/index.mjs': 'export default (name) => import(name);' };
+
+/** Gives `load(format, ...entries)`: all that those entries export, as a program in `folder` would load them. */
+export function loaderIn(folder) {
+  const importer = pathToFileURL(join(folder, 'node_modules/importer/index.mjs')).href;
+  const loaders = {
+    ESM: async (entry) => (await import(importer)).default(entry),
+    CJS: createRequire(join(folder, 'index.cjs')),
+  };
+  return async (format, ...entries) =>
+    Object.assign({}, ...(await Promise.all(entries.map((entry) => loaders[format](entry)))));
+}
+
 /** Packs the build, and installs it with `peers` into an empty folder. */
 export async function installPacked(...peers) {
   const folder = makeFolder();
   await run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], { cwd: ROOT });
   const tarball = join(folder, readdirSync(folder)[0]);
   await npmInstall(folder, tarball, ...peers);
-  // Under node_modules, so that Node loads it rather than the test runner.
-  writeFiles(folder, { 'node_modules/importer/index.mjs': 'export default (name) => import(name);' });
-  const loaders = {
-    ESM: (await import(pathToFileURL(join(folder, 'node_modules/importer/index.mjs')).href)).default,
-    CJS: createRequire(join(folder, 'index.cjs')),
-  };
+  writeFiles(folder, IMPORTER);
   return {
     folder,
     tarball,
-    /** All that those entries export, loaded as `format`. */
-    load: async (format, ...entries) =>
-      Object.assign({}, ...(await Promise.all(entries.map((entry) => loaders[format](entry))))),
+    load: loaderIn(folder),
     remove: () => rmSync(folder, { recursive: true, force: true }),
   };
 }
