@@ -22,8 +22,20 @@ export const ErrorCode = {
 /** One of the values of {@link ErrorCode}. */
 export type ErrorCode = keyof typeof ErrorCode;
 
+/** Marks the errors of every copy of tickwell. A program that mixes `require` and `import` loads two. */
+const BRAND = /* @__PURE__ */ Symbol.for('tickwell.error');
+
 /** Every error that tickwell itself raises. */
 export class TaskTimerError extends Error {
+  /** @internal Bundlers rename classes, and consoles print this name. */
+  static override readonly name = 'TaskTimerError';
+
+  /** @internal */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method, and must keep the usual test.
+    return this === TaskTimerError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
+  }
+
   override name = 'TaskTimerError';
   /** What went wrong, for programs. The message is for people. */
   readonly code: ErrorCode;
@@ -31,5 +43,10 @@ export class TaskTimerError extends Error {
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;
+  }
+
+  /** @internal */
+  get [BRAND](): true {
+    return true;
   }
 }
