@@ -1,9 +1,9 @@
 import { type Duration, readDuration } from './duration.js';
-import { accepting, isObject, type Reader, readOptions, refuse } from './readers.js';
+import { isObject, type Reader, readNumber, readOptions, refuse } from './readers.js';
 
 export type Backoff = { readonly max: number; readonly factor: number } | ((failures: number) => Duration);
 
-const readFactor = accepting<number>('a number from 1 up', (value) => typeof value === 'number' && value >= 1);
+const readFactor = /* @__PURE__ */ readNumber('a number from 1 up', (value) => value >= 1);
 
 export const readBackoff: Reader<Backoff> = (value, name) => {
   if (typeof value === 'function') return value as Backoff;

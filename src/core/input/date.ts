@@ -1,7 +1,7 @@
-import { isObject, type Reader, refuse } from './readers.js';
+import { isObject, type Reader, refuse, unquote } from './readers.js';
 
 /**
- * A `Date`, epoch ms, a Luxon, Day.js or Temporal instant, or ISO 8601 text.
+ * A `Date`, epoch ms, a Luxon, Day.js or Temporal instant, ISO 8601 text, or the text that a `Date` prints.
  * Text without an offset is local time.
  */
 export type DateInput =
@@ -10,10 +10,23 @@ export type DateInput =
 /** The latest time that a `Date` can hold, in epoch ms. */
 export const LAST_DATE = 8.64e15;
 
-const ISO = /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
+const ISO =
+  /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(?:(Z|UTC|[+-]\d\d(?::?\d\d)?)(?:\[.+\])?)?)?$/i;
+/** What `toUTCString()` and `String(date)` give, which every host must be able to parse. */
+const PRINTED = /^(\w+,? \w+ \w+ \d{4} [\d:]+ GMT)([+-]\d{4}( \(.+\))?)?$/;
 
 function fromText(text: string): number {
-  const [, day, hour, minute = ':00', second = '', zone] = ISO.exec(text.trim()) ?? [];
+  // Digits of any other length are more likely a date without its dashes.
+  if (/^\d{13}$/.test(text)) return Number(text);
+  const printed = PRINTED.exec(text)?.[1];
+  if (!printed) return fromIso(text);
+  // Date takes a wrong weekday, and rolls 30 February over into March.
+  const real = new Date(printed).toUTCString();
+  return printed.split(' ').every((word) => real.includes(word)) ? Date.parse(text) : NaN;
+}
+
+function fromIso(text: string): number {
+  const [, day, hour, minute = ':00', second = '', zone] = ISO.exec(text) ?? [];
   const local = `${day}T${(hour ?? '').padStart(2, '0')}${minute}${second.replace(',', '.')}`;
   const offset = zone
     ?.replace(/z|utc/i, 'Z')
@@ -38,10 +51,11 @@ function fromInstant(value: { epochMilliseconds?: unknown; toMillis?(): unknown;
 
 /** Reads a date into epoch ms. */
 export const readDate: Reader<number> = (value, name) => {
-  if (typeof value === 'number' && value >= 1e9 && value <= 1e10) {
-    refuse(name, value, 'epoch milliseconds, not seconds. Multiply it by 1000');
-  }
-  const time = typeof value === 'string' ? fromText(value) : isObject(value) ? fromInstant(value) : value;
+  const text = typeof value === 'string' ? unquote(value) : '';
+  const number = typeof value === 'number' ? value : Number(text);
+  if (number >= 1e9 && number <= 1e10) refuse(name, value, 'epoch milliseconds, not seconds. Multiply it by 1000');
+  if (/^\d\d?:|\*/.test(text)) refuse(name, value, 'a date. For a time of day, use schedule: cron()');
+  const time = text ? fromText(text) : isObject(value) ? fromInstant(value) : value;
   if (typeof time === 'number' && new Date(time).toJSON()) return time;
   return refuse(name, value, 'a date that exists: a Date, epoch ms, or ISO text like "2027-03-01 09:00"');
 };

@@ -1,7 +1,7 @@
 import ms from 'ms';
-import { isObject, type Reader, readOptions, refuse } from './readers.js';
+import { isObject, type Reader, readOptions, refuse, unquote } from './readers.js';
 
-/** Milliseconds, or text such as `'5s'` or `'1h 30m'`. */
+/** Milliseconds, or text such as `'5s'`, `'1h 30m'`, `'PT5M'` or `'00:05:00'`. */
 export type Duration = number | string;
 
 /** A duration drawn at random, anew each time. */
@@ -17,12 +17,25 @@ export type Period = number | { readonly min?: number; readonly max: number };
 const MAX_LENGTH = 100;
 const UNITS = ['day', 'hour', 'minute', 'second'] as const;
 
+/** Rewrites the other ways to give a duration as amounts with units. */
+function withUnits(text: string): string {
+  return (
+    text
+      .replace(/^every\s+([\d.])?/i, (_, digit = '1') => digit)
+      .replace(/^(\d+):([0-5]\d):([0-5]\d(\.\d+)?)$/, '$1h$2m$3s')
+      .replace(/^P((?:[\d.]+[WD])*)(?:T(.+))?$/i, (_, days, time = '') => days + time.toLowerCase())
+      // After hours or before seconds, "M" cannot be months.
+      .replace(/H[\s\d.]+M|M[\s\d.]+S/g, (part) => part.toLowerCase())
+      .replace(/wks?/i, 'w')
+  );
+}
+
 function fromText(text: string): number {
-  if (text.length > MAX_LENGTH) return NaN;
-  if (/^\s*\d*\.?\d+\s*$/.test(text)) return Number(text);
+  if (/^\d*\.?\d+$/.test(text)) return Number(text);
   let total = NaN;
   // Each match is an amount, its unit, and whatever joins it to the next amount.
-  const rest = text.trim().replace(/(\d*\.?\d+)\s*([a-z]+)(?:[\s,]*(?:and\s+)?(?=[\d.]))?/giy, (_, amount, unit) => {
+  const parts = /(\d*\.?\d+)\s*([a-z]+)(?:\.(?!\d))?(?:[\s,]*(?:and\s+)?(?=[\d.]))?/giy;
+  const rest = withUnits(text).replace(parts, (_, amount, unit) => {
     // "M" is minutes to some and months to others.
     const part = unit === 'M' ? undefined : ms(`${amount}${unit}` as '1s');
     if (part === undefined) return '?';
@@ -33,13 +46,23 @@ function fromText(text: string): number {
   return rest ? NaN : Number(total.toPrecision(15));
 }
 
+/** What text that could not be read must be instead, if its mistake is a common one. */
+function adviceOn(text: string): string | undefined {
+  if (/[*@]/.test(text)) return 'a duration. For a pattern, use schedule: cron()';
+  if (/M(\b|[\dT])|[\d\s][Mm][Oo]/.test(text)) return 'in "m" for minutes. For months, use schedule: cron()';
+  if (/\d,\d/.test(text)) return 'a number with no comma';
+  if (/\d:/.test(text)) return 'hours:minutes:seconds';
+}
+
 export function readDuration(value: unknown, name: string, min = 0): number {
-  const duration = typeof value === 'string' ? fromText(value) : value;
+  const text = typeof value === 'string' && value.length <= MAX_LENGTH ? unquote(value) : '';
+  const duration = text ? fromText(text) : value;
   if (typeof duration === 'number' && duration >= min && duration <= Number.MAX_SAFE_INTEGER) return duration;
   return refuse(
     name,
     value,
-    `${min} ms or more: a number, or up to ${MAX_LENGTH} characters like "1h 30m" with the units ms, s, m, h, d, w, y`,
+    (Number.isNaN(duration) && adviceOn(text)) ||
+      `${min} ms or more: a number, or up to ${MAX_LENGTH} characters like "1h 30m" with the units ms, s, m, h, d, w, y`,
   );
 }
 

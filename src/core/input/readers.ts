@@ -34,14 +34,33 @@ export function accepting<T>(accepted: string, test: (value: unknown) => boolean
   return (value, name) => (test(value) ? (value as T) : refuse(name, value, accepted));
 }
 
+/** Text without the spaces and quotes that an env file or a shell can leave around it. */
+export function unquote(text: string): string {
+  return text.trim().replace(/^(["'])(.*)\1$/, '$2');
+}
+
+/** Reads one of the choices, and returns it as listed. One in lower case is also read from text in any case. */
 export function oneOf<const T>(...choices: T[]): Reader<T> {
-  return accepting(choices.map(show).join(' or '), (value) => choices.includes(value as T));
+  return (value, name) => {
+    const text = typeof value === 'string' && unquote(value).toLowerCase();
+    const chosen = choices.find((choice) => choice === value || String(choice) === text);
+    return chosen ?? refuse(name, value, choices.map(show).join(' or '));
+  };
+}
+
+/** Reads a number that passes `test`, also from text such as `'3'`. `accepted` puts the test in words. */
+export function readNumber(accepted: string, test: (value: number) => boolean): Reader<number> {
+  return (value, name) => {
+    // Number() would read blank text as 0.
+    const number = typeof value === 'string' && /\d|Infinity/.test(value) ? Number(unquote(value)) : value;
+    return typeof number === 'number' && test(number) ? number : refuse(name, value, accepted);
+  };
 }
 
 export function wholeNumber(min: number, orInfinity = false): Reader<number> {
-  return accepting(
+  return readNumber(
     `a whole number from ${min}${orInfinity ? ' to Infinity' : ' up'}`,
-    (value) => (Number.isSafeInteger(value) || (orInfinity && value === Infinity)) && (value as number) >= min,
+    (value) => (Number.isSafeInteger(value) || (orInfinity && value === Infinity)) && value >= min,
   );
 }
 
@@ -59,7 +78,22 @@ export function withMethods<T>(...methods: string[]): Reader<T> {
 export const readText: Reader<string> = (value, name) =>
   value && typeof value === 'string' ? value : refuse(name, value, 'text that is not empty');
 
-export const readBoolean: Reader<boolean> = oneOf(true, false);
+export const readBoolean: Reader<boolean> = /* @__PURE__ */ oneOf(true, false);
+
+/** Whether two names differ, letter case aside, by no more than two letters in one place. */
+function isMisspelling(typed: string, name: string): boolean {
+  let [a, b] = [typed.toLowerCase(), name.toLowerCase()];
+  while (a && a[0] === b[0]) [a, b] = [a.slice(1), b.slice(1)];
+  while (a && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];
+  // Two letters are too much of a short name.
+  return Math.max(a.length, b.length) <= (name.length > 3 ? 2 : 0);
+}
+
+function refuseUnknown(owner: string, typed: string, names: string[]): never {
+  const meant = names.filter((name) => isMisspelling(typed, name)).map(show);
+  const advice = meant.length ? `Did you mean ${meant.join(' or ')}?` : `Use ${names.join(', ')}.`;
+  throw new TaskTimerError('INVALID_OPTION', `${owner}: unknown option ${show(typed)}. ${advice}`);
+}
 
 /**
  * Reads an options object into a new one, with a reader per name, and refuses other names.
@@ -77,9 +111,7 @@ export function readOptions<R extends Record<string, Reader<unknown>>>(
   if (Object.getPrototypeOf(input) !== Object.prototype)
     names.push(...Object.keys(readers).filter((name) => name in input));
   for (const name of names) {
-    if (!Object.hasOwn(readers, name)) {
-      conflict(owner, `unknown option ${show(name)}. Use ${Object.keys(readers).join(', ')}`);
-    }
+    if (!Object.hasOwn(readers, name)) refuseUnknown(owner, name, Object.keys(readers));
     const value = input[name];
     options[name] = value == null ? undefined : readers[name]?.(value, `${owner}: ${name}`);
   }

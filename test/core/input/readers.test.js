@@ -1,9 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { readDate } from '../../../src/core/input/date.js';
-import { formatDuration, parseDuration } from '../../../src/index.js';
+import { readBoolean, readNumber, wholeNumber } from '../../../src/core/input/readers.js';
+import { formatDuration, parseDuration, TaskTimer } from '../../../src/index.js';
 import cases from '../../cases/inputs.json';
-import { EPOCH, expectRefusal } from '../../support/setup.js';
+import typed from '../../cases/typed-inputs.json';
+import { EPOCH, expectRefusal, setup } from '../../support/setup.js';
+
+/** A case's `refuse` is `true`, or a word that the message must hold beyond its echo of the input. */
+const adviceWith = (word) => new RegExp(`^(at|The duration) is .*, but must be .*${word === true ? '' : word}`);
 
 describe('durations', () => {
   const more = [
@@ -13,14 +18,28 @@ describe('durations', () => {
     { input: '1H\t30m\n', ms: 5_400_000 },
     { input: '\ufeff250 ', ms: 250 },
     { input: '500MS', ms: 500 },
+    { input: 'pt1h30m', ms: 5_400_000 },
+    { input: 'PT0.5S', ms: 500 },
+    { input: 'P2W', ms: 1_209_600_000 },
+    { input: '36:00:01.5', ms: 129_601_500 },
+    { input: '5M30S', ms: 330_000 },
+    { input: '1D 2H 30M', ms: 95_400_000 },
+    { input: 'Every hour', ms: 3_600_000 },
+    { input: '1 hr. 30 min.', ms: 5_400_000 },
+    { input: '1h.5m', ms: 3_630_000 },
+    { input: " '250' ", ms: 250 },
+    ...['P1M2D', 'P1Y2M', 'P1MT5S', '1M 2H', 'every month'].map((input) => ({ input, refuse: 'month' })),
+    { input: '00:60:00', refuse: 'hours:minutes:seconds' },
+    { input: '@daily', refuse: 'cron' },
+    ...['P', 'PT', 'PT5', 'P5', '-PT5M', 'every', 'every 5', '""', '"5s'].map((input) => ({ input, refuse: true })),
     ...['1,5s', '1 500ms', '1h 30M', '2 months', '1mo', '1h -5m', '1.2.3s', '1e3', '5s and', '5 s ago', '1h30.'].map(
       (input) => ({ input, refuse: true }),
     ),
     ...[-1, NaN, Infinity, null, true, `${'0'.repeat(100)}1s`].map((input) => ({ input, refuse: true })),
   ];
 
-  it.each([...cases.durations, ...more])('reads $input', ({ input, ms, refuse }) => {
-    if (refuse) expectRefusal(() => parseDuration(input), 'INVALID_OPTION');
+  it.each([...cases.durations, ...typed.durations, ...more])('reads $input', ({ input, ms, refuse }) => {
+    if (refuse) expectRefusal(() => parseDuration(input), 'INVALID_OPTION', adviceWith(refuse));
     else expect(parseDuration(input)).toBe(ms);
   });
 
@@ -45,7 +64,16 @@ describe('dates', () => {
     { input: '2027-03-01\u00a009:00 UTC', instant: '2027-03-01T09:00:00Z' },
     { input: '2027-09-05', hostZone: 'America/Santiago', instant: '2027-09-05T04:00:00Z' },
     { input: '2027-03-14 02:30', hostZone: 'America/New_York', refuse: true },
+    { input: '"2027-03-01T09:00Z"', instant: '2027-03-01T09:00:00Z' },
+    { input: '1803891600.5', refuse: 'seconds' },
+    { input: '0 9 * * *', refuse: 'cron' },
     ...[
+      'Tue, 30 Feb 2027 09:00:00 GMT',
+      'Fri, 01 Mar 2027 09:00:00 GMT',
+      'Mon Mar 01 2027 09:00:00',
+      '2027-03-01T09:00[Europe/Berlin]',
+      '20270301',
+      '202703010900',
       '2027-02-29T00:00Z',
       '2027-13-01',
       '2027-03-01 25:00',
@@ -60,10 +88,19 @@ describe('dates', () => {
     ].map((input) => ({ input, refuse: true })),
   ];
 
-  it.each([...cases.dates, ...more])('reads $input', ({ input, hostZone = 'UTC', instant, refuse }) => {
+  it.each([...cases.dates, ...typed.dates, ...more])('reads $input', ({ input, hostZone = 'UTC', instant, refuse }) => {
     vi.stubEnv('TZ', hostZone);
-    if (refuse) expectRefusal(() => readDate(input, 'at'), 'INVALID_OPTION', /^at is /);
+    if (refuse) expectRefusal(() => readDate(input, 'at'), 'INVALID_OPTION', adviceWith(refuse));
     else expect(readDate(input, 'at')).toBe(Date.parse(instant));
+  });
+
+  it.each(['UTC', 'America/St_Johns', 'Asia/Kathmandu'])('reads back whatever a Date prints in %s', (hostZone) => {
+    vi.stubEnv('TZ', hostZone);
+    const readsBack = (second) => {
+      const date = new Date(second * 1000);
+      return [String(date), date.toUTCString(), JSON.stringify(date)].every((text) => readDate(text, 'at') === +date);
+    };
+    fc.assert(fc.property(fc.integer({ min: 0, max: 4e9 }), readsBack), { seed: 1 });
   });
 
   it('reads a Date and the instants of Luxon, Day.js and Temporal', () => {
@@ -74,5 +111,53 @@ describe('dates', () => {
       { epochMilliseconds: EPOCH },
     ];
     expect(instants.map((instant) => readDate(instant, 'at'))).toEqual(Array(4).fill(EPOCH));
+  });
+});
+
+describe('values from the environment', () => {
+  it('reads numbers, booleans and choices from text', () => {
+    const options = { totalRuns: '3', enabled: 'false', overlap: 'Skip', lead: ' TRUE\r', concurrency: 'Infinity' };
+    expect(setup().add({ ...options, every: '1s', backoff: { max: '1m', factor: '"1.5"' } })).toMatchObject({
+      totalRuns: 3,
+      enabled: false,
+      overlap: 'skip',
+      lead: true,
+      concurrency: Infinity,
+      backoff: { max: 60_000, factor: 1.5 },
+    });
+    expect(['false', 'High'].map((precision) => new TaskTimer({ precision }).precision)).toEqual([false, 'high']);
+  });
+
+  it.each(['', ' ', '" "', '3 times', '1,000', '1.5', '-1', 'Infinity', true, [3]])(
+    'takes %j for no count',
+    (value) => {
+      expectRefusal(() => wholeNumber(0)(value, 'count'), 'INVALID_OPTION', /^count is .*a whole number from 0 up/);
+    },
+  );
+
+  it.each(['', 'no', 'falsy', 0, ['true']])('takes %j for no boolean', (value) => {
+    expectRefusal(() => readBoolean(value, 'flag'), 'INVALID_OPTION', /^flag is .*true or false/);
+  });
+
+  it('shows a refused number as it was typed', () => {
+    const read = readNumber('above 0', (value) => value > 0);
+    expectRefusal(() => read('-2', 'rate'), 'INVALID_OPTION', 'rate is "-2", but must be above 0.');
+  });
+});
+
+describe('an unknown option', () => {
+  it.each([
+    ['evry', '"every"'],
+    ['timeuot', '"timeout"'],
+    ['coolDown', '"cooldown"'],
+    ['total_runs', '"totalRuns"'],
+    ['ID', '"id"'],
+  ])('%s is taken for a slip', (name, meant) => {
+    const message = `Task "a": unknown option "${name}". Did you mean ${meant}?`;
+    expectRefusal(() => setup().add({ [name]: 1 }), 'INVALID_OPTION', message);
+  });
+
+  it.each(['tz', 'period', ''])('%j is like no option, so all are listed', (name) => {
+    expectRefusal(() => setup().add({ [name]: 1 }), 'INVALID_OPTION', /unknown option "\w*". Use .*every, /);
   });
 });
