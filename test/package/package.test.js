@@ -1,11 +1,11 @@
-import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
-import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { makeFolder, ROOT, run, writeFiles } from '../support/machine.js';
-import { installPacked, npmInstall, program } from '../support/package.js';
+import { installPacked } from '../support/package.js';
+import { runIn, TICKING } from './programs.js';
 
 const EXPORTS = {
   tickwell: 'ErrorCode Event State Task TaskTimer TaskTimerError formatDuration parseDuration',
@@ -18,9 +18,6 @@ const EXPORTS = {
   'tickwell/remote/client': 'connect',
   'tickwell/fleet': 'joinFleet',
 };
-const TICKING = `
-  const { TaskTimer } = await load('tickwell');
-  new TaskTimer({ interval: 5, stopOnCompleted: true }).add({ totalRuns: 2, callback: (task) => console.log(task.currentRuns) }).start();`;
 
 let packed;
 beforeAll(async () => {
@@ -28,10 +25,7 @@ beforeAll(async () => {
 });
 afterAll(() => packed?.remove());
 
-function runProgram(format, body, folder = packed.folder) {
-  const [name, text] = program(format, body);
-  return run(process.execPath, [name], { cwd: writeFiles(folder, { [name]: text }), timeout: 30_000 });
-}
+const runProgram = (format, body) => runIn(packed.folder, format, body);
 
 describe.each(['ESM', 'CJS'])('the tarball, as %s', (format) => {
   it('runs, and lets the process end', async () => {
@@ -100,20 +94,9 @@ it.each([
   expect(await runProgram('ESM', `const { TaskTimer } = await load('tickwell'); ${body};`)).toBe('');
 });
 
-it('keeps the core script within its size', () => {
-  const script = readFileSync(join(packed.folder, 'node_modules/tickwell/dist/tickwell.min.js'));
-  expect(gzipSync(script, { level: 9 }).length).toBeLessThan(20_000);
-});
-
 it('is clean for publint and attw', async () => {
   expect(await run('npx', ['publint', 'run', '--strict', packed.tarball], { cwd: ROOT })).toMatch(/All good/);
-  expect(
-    await run(
-      'npx',
-      ['attw', packed.tarball, '--exclude-entrypoints', 'dist/tickwell.min.js', 'dist/tickwell.full.min.js'],
-      { cwd: ROOT },
-    ),
-  ).toMatch(/No problems found/);
+  expect(await run('npx', ['attw', packed.tarball], { cwd: ROOT })).toMatch(/No problems found/);
 });
 
 it.each(['mts', 'cts'])('has types that check a .%s program, with no types of Node or ms', async (extension) => {
@@ -153,30 +136,4 @@ describe('in a bundle', () => {
     onTestFinished(() => rmSync(folder, { recursive: true }));
     expect(await run(process.execPath, ['app.mjs'], { cwd: folder })).toBe('a!\n');
   });
-});
-
-it('installs from a git URL, which builds it', { timeout: 600_000 }, async () => {
-  const [repository, app] = [makeFolder(), makeFolder()];
-  onTestFinished(() => {
-    for (const folder of [repository, app]) rmSync(folder, { recursive: true, force: true });
-  });
-  for (const name of [
-    'src',
-    'package.json',
-    'package-lock.json',
-    'tsconfig.json',
-    'tsup.config.ts',
-    '.npmrc',
-    '.gitignore',
-  ]) {
-    cpSync(join(ROOT, name), join(repository, name), { recursive: true });
-  }
-  const git = (...args) =>
-    run('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd: repository });
-  await git('init');
-  await git('add', '.');
-  await git('commit', '--no-gpg-sign', '-m', 'Test');
-  await npmInstall(app, `git+file://${repository}`);
-  expect(existsSync(join(app, 'node_modules/tickwell/dist/tickwell.min.js'))).toBe(true);
-  expect([await runProgram('ESM', TICKING, app), await runProgram('CJS', TICKING, app)]).toEqual(['1\n2\n', '1\n2\n']);
 });

@@ -8,7 +8,7 @@ import { ROOT } from './machine.js';
 export async function serveSite() {
   const pages = [];
   const server = createServer((request, response) => {
-    const script = /\/dist\/tickwell(\.full)?\.min\.js$/.exec(request.url);
+    const script = /\/dist\/tickwell(\.\w+)?\.min\.js$/.exec(request.url);
     const { html, policy } = pages[request.url.slice(1)] ?? {};
     response.setHeader('content-type', `${script ? 'text/javascript' : 'text/html'}; charset=utf-8`);
     if (policy) response.setHeader('content-security-policy', policy);
