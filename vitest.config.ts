@@ -1,14 +1,45 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
+
+/** The suites that take longest, which have to start first if the run is to end early. */
+const LONGEST = [/test\/add-ons\/fleet\//, /git-install/, /test\/demo\//, /test\/docs\/examples/, /bundlers/];
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification) => [...LONGEST, /./].findIndex((suite) => suite.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
+const tests = (...folders: string[]) => folders.map((folder) => `test/${folder}/**/*.test.js`);
+const LOW_PRIORITY = { setupFiles: ['test/support/low-priority.js'] };
+const COMPUTING_ADD_ONS = tests('add-ons/cron', 'add-ons/testing', 'peers');
+
+const PROJECTS = [
+  { name: 'core', include: tests('core'), ...LOW_PRIORITY },
+  { name: 'add-ons', include: COMPUTING_ADD_ONS, ...LOW_PRIORITY },
+  { name: 'package', include: tests('package'), ...LOW_PRIORITY },
+  // All the rest: suites with real processes, browsers and servers, which mostly wait.
+  { name: 'real-time', include: ['test/**/*.test.js'], exclude: [...tests('core', 'package'), ...COMPUTING_ADD_ONS] },
+];
 
 export default defineConfig({
   test: {
-    // Suites with real processes, browsers and servers would starve each other on a small machine.
-    fileParallelism: false,
-    testTimeout: 60_000,
-    hookTimeout: 120_000,
-    restoreMocks: true,
-    unstubEnvs: true,
-    unstubGlobals: true,
-    execArgv: ['--expose-gc'],
+    // More than a small machine has cores, so that the waiting of some suites overlaps the work of others.
+    maxWorkers: Math.max(6, availableParallelism()),
+    sequence: { sequencer: LongestFirst },
+    globalSetup: ['test/support/once-per-run.js'],
+    projects: PROJECTS.map((project) => ({
+      test: {
+        testTimeout: 60_000,
+        hookTimeout: 120_000,
+        restoreMocks: true,
+        unstubEnvs: true,
+        unstubGlobals: true,
+        execArgv: ['--expose-gc'],
+        ...project,
+      },
+    })),
   },
 });

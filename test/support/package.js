@@ -1,8 +1,9 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { makeFolder, ROOT, run, writeFiles } from './machine.js';
+import { oncePerRun } from './once-per-run.js';
 
 export const npmInstall = (folder, ...packages) => {
   writeFiles(folder, { 'package.json': '{ "private": true }' });
@@ -23,12 +24,23 @@ export function loaderIn(folder) {
     Object.assign({}, ...(await Promise.all(entries.map((entry) => loaders[format](entry)))));
 }
 
-/** Packs the build, and installs it with `peers` into an empty folder. */
+async function pack() {
+  const folder = await oncePerRun('tarball', (destination) =>
+    run('npm', ['pack', '--ignore-scripts', '--pack-destination', destination], { cwd: ROOT }),
+  );
+  return join(folder, readdirSync(folder)[0]);
+}
+
+/**
+ * Gives a folder of the caller's own, in which the packed build is installed with `peers`. A run packs once, and
+ * installs each list of peers once: the folder is a copy of that.
+ */
 export async function installPacked(...peers) {
+  const tarball = await pack();
+  const name = encodeURIComponent(['installed', ...peers].join(' '));
+  const installed = await oncePerRun(name, (folder) => npmInstall(folder, tarball, ...peers));
   const folder = makeFolder();
-  await run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], { cwd: ROOT });
-  const tarball = join(folder, readdirSync(folder)[0]);
-  await npmInstall(folder, tarball, ...peers);
+  cpSync(installed, folder, { recursive: true, verbatimSymlinks: true });
   writeFiles(folder, IMPORTER);
   return {
     folder,
