@@ -1,46 +1,52 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isObject } from '../../core/input/readers.js';
-import { Task, type TaskOptions, TaskTimerError } from '../../index.js';
+import { type TaskOptions, TaskTimerError } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
+import { explainImportFailure } from './import-failure.js';
+import { readJobModule } from './job-module.js';
 import { readPath } from './path.js';
 
-function isModule(name: string): boolean {
-  const runsTypeScript = 'typescript' in process.features && !!process.features.typescript;
-  // A dot marks the files of editors and systems, and an underscore a module that tasks share.
-  return !/^[._]/.test(name) && (/\.[cm]?js$/.test(name) || (runsTypeScript && /(?<!\.d)\.[cm]?ts$/.test(name)));
+// In any letter case, so that BACKUP.MJS is loaded or refused, and never passed over in silence.
+const JAVASCRIPT = /\.[cm]?js$/i;
+const NEEDS_COMPILING = /\.([cm]?ts|[jt]sx)$/i;
+/** A leading dot marks the files of editors and systems, and an underscore a module that jobs share. */
+const NOT_A_JOB = /^[._]|\.(test|spec)\.\w+$|\.d\.[cm]?ts$/i;
+
+/** The job files among the names in a folder, in name order. A compiled file stands for its source. */
+function selectJobFiles(names: string[]): string[] {
+  const candidates = names.filter((name) => !NOT_A_JOB.test(name)).sort();
+  const compiled = new Set(candidates.filter((name) => JAVASCRIPT.test(name)).map((name) => parse(name).name));
+  return candidates.filter(
+    (name) => JAVASCRIPT.test(name) || (NEEDS_COMPILING.test(name) && !compiled.has(parse(name).name)),
+  );
 }
 
-function blame(path: string): (cause: unknown) => never {
-  return (cause) => {
-    throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${messageOf(cause)}`, { cause });
-  };
+function cannotLoad(path: string, cause: unknown, problem = messageOf(cause)): never {
+  throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${problem}`, { cause });
 }
 
-async function loadTask(path: string): Promise<TaskOptions[]> {
-  if (!(await stat(path)).isFile()) return [];
-  let { default: exported } = await import(pathToFileURL(path).href);
-  if (exported?.__esModule) exported = exported.default;
-  if (typeof exported === 'function') exported = { callback: exported };
-  if (!isObject(exported)) throw new TypeError('it must export the options of a task by default.');
-  const options = { ...exported, id: exported.id ?? parse(path).name } as TaskOptions;
-  // Checked here, where the error can still name the file.
-  new Task(options);
-  return [options];
+/** The task in a file, or nothing if the path is a folder. */
+async function loadTask(path: string): Promise<TaskOptions | undefined> {
+  try {
+    if (!(await stat(path)).isFile()) return undefined;
+    return readJobModule(await import(pathToFileURL(path).href), parse(path).name);
+  } catch (cause) {
+    return cannotLoad(path, cause, await explainImportFailure(path, cause));
+  }
 }
 
 /**
- * The task options that the modules in a folder export by default, in name order, for `timer.add()`.
- * A task without an `id` gets its file's base name.
+ * The tasks that the modules in a folder export, in name order, for `timer.add()`. A module's default export is
+ * a task's options, a `Task`, or a callback with its options as named exports. The default `id` is the file's base name.
  */
 export async function loadTasks(folder: string | URL): Promise<TaskOptions[]> {
   const root = readPath(folder, 'loadTasks: folder');
-  const names = await readdir(root).catch(blame(root));
+  const names = await readdir(root).catch((cause) => cannotLoad(root, cause));
   const tasks: TaskOptions[] = [];
-  for (const name of names.filter(isModule).sort()) {
-    const path = join(root, name);
-    tasks.push(...(await loadTask(path).catch(blame(path))));
+  for (const name of selectJobFiles(names)) {
+    const task = await loadTask(join(root, name));
+    if (task) tasks.push(task);
   }
   return tasks;
 }
