@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
-import { type Task, TaskTimerError } from '../../index.js';
-import { JOB_HOST, type Report } from './job-host.js';
+import { type Run, type Task, TaskTimerError } from '../../index.js';
+import { explainImportFailure } from './import-failure.js';
+import { type ErrorFacts, JOB_HOST, type Report } from './job-host.js';
 import { readPath } from './path.js';
 import { supervise } from './supervise.js';
 
@@ -15,16 +16,27 @@ function loaderFlags(): string[] {
   );
 }
 
+/** What a job is told of its run. */
+function factsOf(run: Run & { attempt?: number }): Partial<typeof run> {
+  const { number, attempt, reason, lane, scheduledAt, startedAt, missed } = run;
+  return { number, attempt, reason, lane, scheduledAt, startedAt, missed };
+}
+
+/** Makes an error again from what the child sent. Its causes tell the timer whether an abort led to it. */
+function toError({ cause, ...facts }: ErrorFacts): Error {
+  return Object.assign(new Error('', cause && { cause: toError(cause) }), facts);
+}
+
 /**
  * A callback that runs the default export of a file, ESM or CJS, in a new process each time.
  * The export gets `{ id, data, run, signal }`. Its result or its error comes back as a copy.
+ * If an abort ended the process before it gave either, the callback rejects with the signal's reason.
  */
 export function background(file: string | URL): (task: Task) => Promise<unknown> {
   const path = readPath(file, 'background: file');
   const url = pathToFileURL(path).href;
 
   return async ({ id, data, run, signal }) => {
-    const { number, reason, lane, scheduledAt, startedAt, missed } = run;
     const { child, exit } = supervise(
       process.execPath,
       process.versions.deno ? ['eval', JOB_HOST] : [...loaderFlags(), '-e', JOB_HOST],
@@ -38,20 +50,22 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
     });
     try {
       // If the child dies before it reads this, its exit says so.
-      child.send?.({ url, path, id, data, run: { number, reason, lane, scheduledAt, startedAt, missed } }, () => {});
+      child.send?.({ url, path, id, data, run: factsOf(run) }, () => {});
     } catch (cause) {
       const message = `Task "${id}": its data cannot be copied to another process. ${(cause as Error).message}`;
       failure = new TaskTimerError('PROCESS_FAILED', message, { cause });
       child.kill('SIGKILL');
     }
 
-    const { description } = await exit;
+    const { description, wasAborted } = await exit;
     if (failure) throw failure;
     if (report?.tickwell === 'result') return report.value;
-    const cause = report && Object.assign(new Error(), report.value);
-    if (report?.tickwell === 'error') throw cause;
-    throw new TaskTimerError('PROCESS_FAILED', `${path} ${description}${cause ? `: ${cause.message}` : '.'}`, {
-      cause,
-    });
+    if (!report) throw wasAborted ? signal.reason : new TaskTimerError('PROCESS_FAILED', `${path} ${description}.`);
+    const cause = toError(report.value);
+    if (report.tickwell === 'crash') {
+      throw new TaskTimerError('PROCESS_FAILED', `${path} ${description}: ${cause.message}`, { cause });
+    }
+    const problem = report.tickwell === 'importError' && (await explainImportFailure(path, cause));
+    throw problem ? new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${problem}`, { cause }) : cause;
   };
 }

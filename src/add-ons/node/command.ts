@@ -41,7 +41,8 @@ function collect(stream: Readable | null, keep: 'start' | 'end'): () => string {
 
 /**
  * A callback that runs a program, with no shell. The run's result holds the first MiB of its stdout
- * and the last MiB of its stderr. Any exit code but 0 fails the run.
+ * and the last MiB of its stderr. Any exit code but 0 fails the run. If an abort ended the program,
+ * the callback rejects with the signal's reason.
  */
 export function command(
   file: string | URL,
@@ -62,12 +63,13 @@ export function command(
     );
     const stdout = collect(child.stdout, 'start');
     const stderr = collect(child.stderr, 'end');
-    const { code, description } = await exit.catch((cause: Error) => {
+    const { code, description, wasAborted } = await exit.catch((cause: Error) => {
       // Node blames the program when it is the folder that is missing.
       const problem = cwd && !existsSync(cwd) ? `its cwd ${cwd} does not exist` : cause.message;
       throw new TaskTimerError('PROCESS_FAILED', `${program} could not be started: ${problem}.`, { cause });
     });
     if (code === 0) return { stdout: stdout(), stderr: stderr() };
+    if (wasAborted) throw signal.reason;
     const quote = stderr().trim().slice(-MAX_QUOTE);
     throw new TaskTimerError('PROCESS_FAILED', `${program} ${description}${quote ? `: ${quote}` : '.'}`);
   };

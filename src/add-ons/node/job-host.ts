@@ -1,35 +1,73 @@
-/** What a job's process tells its parent. The key keeps it apart from messages that the job itself sends. */
-export interface Report {
-  tickwell: 'result' | 'error' | 'crash';
-  value: unknown;
+/** The parts of an error that are copied from a job's process. */
+export interface ErrorFacts {
+  name?: string;
+  message: string;
+  stack?: string;
+  code?: unknown;
+  cause?: ErrorFacts;
 }
+
+/** What a job's process tells its parent. The key keeps it apart from messages that the job itself sends. */
+export type Report =
+  { tickwell: 'result'; value: unknown } | { tickwell: 'error' | 'importError' | 'crash'; value: ErrorFacts };
+
+/**
+ * Takes away what `node -e` adds, so that a job sees what a plain import sees.
+ *
+ * - `-e` makes globals of `require` and its kin, and a getter for each built-in module.
+ * - A job that starts Node with `process.execArgv` would run the host again.
+ * - Checks of "am I the main module?" throw without an `argv[1]`. The app's own could make them true.
+ */
+const HIDE_EVAL = `
+  for (const name of ['require', 'module', 'exports', '__dirname', '__filename']) delete globalThis[name];
+  for (const name of (await import('node:module')).builtinModules) {
+    const isStandard = ['console', 'crypto', 'process'].includes(name);
+    if (!isStandard && Object.getOwnPropertyDescriptor(globalThis, name)?.get) delete globalThis[name];
+  }
+  if (process.execArgv.includes('-e')) process.execArgv.splice(process.execArgv.indexOf('-e'));
+  Reflect.deleteProperty(process, '_eval');
+  process.argv[1] ??= process.execPath;`;
 
 /**
  * The program that runs a job file in the child. It is text rather than a file of its own, so that
- * it survives the bundling of an app.
+ * it survives the bundling of an app. It is one block, since a job would see its top-level names.
  */
-export const JOB_HOST = `
+export const JOB_HOST = `{
+const MAX_CAUSES = 8;
 const controller = new AbortController();
 const abort = () => controller.abort();
-const describe = (error) => {
-  const { name, message = String(error), stack, code } = Object(error);
-  return JSON.parse(JSON.stringify({ name, message, stack, code }));
+const factsOf = (error, depth = 0) => {
+  const { name, message = String(error), stack, code, cause } = Object(error);
+  const facts = JSON.parse(JSON.stringify({ name, message, stack, code }));
+  try {
+    if (cause != null && depth < MAX_CAUSES) facts.cause = factsOf(cause, depth + 1);
+  } catch {
+    // A cause that cannot be copied must not cost the error itself.
+  }
+  return facts;
 };
 const finish = (tickwell, value) =>
   process.send({ tickwell, value }, () => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
 
 process.on('SIGTERM', abort);
 process.on('disconnect', () => process.exit(1));
-process.on('uncaughtExceptionMonitor', (error) => process.send({ tickwell: 'crash', value: describe(error) }));
+process.on('uncaughtExceptionMonitor', (error) => process.send({ tickwell: 'crash', value: factsOf(error) }));
 process.on('message', async (message) => {
   if (message === 'abort') return abort();
   const { url, path, id, data, run } = message;
+  ${HIDE_EVAL}
+  let exported;
   try {
-    const { default: exported } = await import(url);
+    exported = (await import(url)).default;
+  } catch (error) {
+    return finish('importError', factsOf(error));
+  }
+  try {
     const job = exported?.__esModule ? exported.default : exported;
     if (typeof job !== 'function') throw new TypeError(path + ' must export a function by default.');
     finish('result', await job({ id, data, run, signal: controller.signal }));
   } catch (error) {
-    finish('error', describe(error));
+    finish('error', factsOf(error));
   }
-});`;
+});
+}`;

@@ -10,6 +10,8 @@ export interface Exit {
   code: number | null;
   /** Such as "exited with code 3". */
   description: string;
+  /** Whether the abort came while the program was still running, and so can be why it ended. */
+  wasAborted: boolean;
 }
 
 /**
@@ -53,29 +55,31 @@ export function supervise(
         // It has gone already.
       }
     };
-    let killer: NodeJS.Timeout | undefined;
+    let killTimer: NodeJS.Timeout | undefined;
     const stop = (): void => {
       // Windows has no gentle signal, so there a child that takes messages is only told.
       if (HAS_GROUPS || !child.connected) send('SIGTERM');
       else child.send('abort', () => {});
-      killer = setTimeout(send, KILL_GRACE, 'SIGKILL');
+      killTimer = setTimeout(send, KILL_GRACE, 'SIGKILL');
     };
     signal.addEventListener('abort', stop);
 
     child.once('exit', (code, signalName) => {
+      const wasAborted = signal.aborted;
       const finish = (): void => {
-        clearTimeout(killer);
-        clearTimeout(impatience);
+        clearTimeout(killTimer);
+        clearTimeout(pipeTimer);
         child.off('close', finish);
         signal.removeEventListener('abort', stop);
         send('SIGKILL');
         watchdog?.kill('SIGKILL');
         child.stdout?.destroy();
         child.stderr?.destroy();
-        resolve({ code, description: signalName ? `was killed by ${signalName}` : `exited with code ${code}` });
+        const description = signalName ? `was killed by ${signalName}` : `exited with code ${code}`;
+        resolve({ code, description, wasAborted });
       };
       // The immediate lets output that is ready be read first, should the thread have been blocked.
-      const impatience = setTimeout(() => setImmediate(finish), PIPE_GRACE);
+      const pipeTimer = setTimeout(() => setImmediate(finish), PIPE_GRACE);
       child.once('close', finish);
     });
   });
