@@ -13,7 +13,7 @@ const EXPORTS = {
   'tickwell/extras': 'Cooldown trace',
   'tickwell/cron': 'cron isCron',
   'tickwell/browser': 'leaderTab workerClock',
-  'tickwell/node': 'background command loadTasks shutdownOnSignal',
+  'tickwell/node': 'background command fileStorage loadTasks shutdownOnSignal',
   'tickwell/remote': 'expose',
   'tickwell/remote/client': 'connect',
   'tickwell/fleet': 'joinFleet',
