@@ -2,44 +2,101 @@ import { constants } from 'node:os';
 import { readDuration } from '../../core/input/duration.js';
 import { readOptions } from '../../core/input/readers.js';
 import type { Duration, TaskTimer } from '../../index.js';
+import { messageOf } from '../shared/errors.js';
 import { readTimer } from '../shared/timer.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** The ms that a process gets to end by itself once its runs have. */
-const LINGER = 200;
+const EXIT_DELAY = 200;
+/** The ms in which a repeat of a signal counts as the same one. Under npm, one Ctrl-C arrives twice. */
+const REPEAT_WINDOW = 500;
 const MAX_TIMEOUT = 2 ** 31 - 1;
+
+/** Marks our signal listeners, so that they find each other, also across copies of tickwell. */
+const SHUTDOWN = Symbol.for('tickwell.shutdownOnSignal');
+
+/** The shutdown of one timer. */
+interface Shutdown {
+  readonly timeout: number;
+  /** Starts it, unless it has started. Resolves with whether the runs ended in time. */
+  start(signal: NodeJS.Signals): Promise<boolean>;
+}
+
+/**
+ * How many of each signal's listeners belong to the package signal-exit, which many libraries load. They do
+ * nothing while another listener exists. Versions 4 and 3 keep these counts in order to recognise each other.
+ */
+function countSignalExitListeners(): number {
+  const emitters = [
+    Reflect.get(globalThis, Symbol.for('signal-exit emitter')),
+    Reflect.get(process, '__signal_exit_emitter__'),
+  ];
+  return emitters.reduce((sum, emitter) => sum + (emitter?.count ?? 0), 0);
+}
+
+/** Shuts down every timer that listens for the signal, and then sees to it that the process ends. */
+async function endProcess(signal: NodeJS.Signals): Promise<void> {
+  const listeners = process.listeners(signal);
+  const shutdowns: Shutdown[] = listeners.flatMap((listener) => Reflect.get(listener, SHUTDOWN) ?? []);
+  const appHasListener = listeners.length > shutdowns.length + countSignalExitListeners();
+  const timeout = Math.max(...shutdowns.map((shutdown) => shutdown.timeout));
+  const deadline = performance.now() + timeout;
+
+  const endedInTime = await Promise.all(shutdowns.map((shutdown) => shutdown.start(signal)));
+  if (endedInTime.includes(false)) process.exit(1);
+
+  if (!appHasListener) {
+    // Listening for a signal has taken its power to end the process, which an open server would now keep alive.
+    setTimeout(() => process.exit(), EXIT_DELAY).unref();
+    return;
+  }
+  const giveUp = (): void => {
+    console.error(
+      `shutdownOnSignal: the runs have ended, but the process is still alive ${timeout} ms after ${signal}. ` +
+        `The app has its own listener for ${signal}, which must close what is open or call process.exit().`,
+    );
+    process.exit(1);
+  };
+  setTimeout(giveUp, Math.min(Math.max(EXIT_DELAY, deadline - performance.now()), MAX_TIMEOUT)).unref();
+}
 
 /**
  * Shuts the timer down on SIGINT or SIGTERM, and then ends the process. Runs get `grace` (5 s) before
  * they are aborted. A second signal, or `timeout` (9 s), exits at once with a code that is not 0.
+ * If the app listens for the signal too, as to close a server, it has until `timeout` to finish.
  * Returns a function that undoes it.
  */
 export function shutdownOnSignal(timer: TaskTimer, options?: { grace?: Duration; timeout?: Duration }): () => void {
   readTimer(timer, 'shutdownOnSignal: timer');
   const readers = { grace: readDuration, timeout: readDuration };
   const { grace = 5000, timeout = 9000 } = readOptions(options ?? {}, 'shutdownOnSignal', readers);
-  let isShuttingDown = false;
+  let outcome: Promise<boolean> | undefined;
+  let recentSignal: NodeJS.Signals | undefined;
 
-  const onSignal = (signal: NodeJS.Signals): void => {
-    if (isShuttingDown) process.exit(128 + constants.signals[signal]);
-    isShuttingDown = true;
-    const deadline = performance.now() + timeout;
-    const isAlone = process.listenerCount(signal) === 1;
-    timer.shutdown({ grace, timeout }).then(
-      () => {
-        // Handling a signal has taken its power to end the process, which an open server would now keep alive.
-        // Other handlers have their own work to finish, and get until the timeout for it.
-        const wait = isAlone ? LINGER : Math.min(deadline - performance.now(), MAX_TIMEOUT);
-        setTimeout(() => process.exit(isAlone ? process.exitCode : 1), Math.max(0, wait)).unref();
-      },
-      (error: Error) => {
-        console.error(error.message);
-        process.exit(1);
+  const forgetSignal = (): void => {
+    recentSignal = undefined;
+  };
+  const start = (signal: NodeJS.Signals): Promise<boolean> => {
+    if (outcome) return outcome;
+    recentSignal = signal;
+    // The immediate lets a repeat that has arrived be heard first, should the thread have been blocked.
+    setTimeout(() => setImmediate(forgetSignal), REPEAT_WINDOW).unref();
+    outcome = timer.shutdown({ grace, timeout }).then(
+      () => true,
+      (error) => {
+        console.error(messageOf(error));
+        return false;
       },
     );
+    return outcome;
   };
+  const onSignal = (signal: NodeJS.Signals): void => {
+    if (!outcome) void endProcess(signal);
+    else if (signal !== recentSignal) process.exit(128 + constants.signals[signal]);
+  };
+  Object.assign(onSignal, { [SHUTDOWN]: { timeout, start } satisfies Shutdown });
 
-  // Ahead of the others, so that it still counts those added with `once`.
+  // Ahead of the app's listeners, so that it still counts those added with `once`.
   for (const signal of SIGNALS) process.prependListener(signal, onSignal);
   return () => {
     for (const signal of SIGNALS) process.off(signal, onSignal);
