@@ -1,8 +1,8 @@
+import { TaskTimerError } from '../../core/input/errors.js';
 import { conflict, readOptions, refuse } from '../../core/input/readers.js';
-import { TaskTimerError } from '../../index.js';
-import { findWebSocket } from './link.js';
+import { findWebSocket } from './client/connection.js';
+import { RemoteTimer } from './client/remote-timer.js';
 import { readToken } from './protocol.js';
-import { RemoteTimer } from './remote-timer.js';
 
 function readUrl(value: unknown): string {
   const text = value instanceof URL || typeof value === 'string' ? String(value).trim() : '';

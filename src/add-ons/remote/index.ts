@@ -1,1 +1,1 @@
-export { expose } from './expose.js';
+export { expose } from './server/expose.js';

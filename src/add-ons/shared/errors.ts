@@ -1,4 +1,4 @@
-import { TaskTimerError } from '../../index.js';
+import { TaskTimerError } from '../../core/input/errors.js';
 
 /** The message of whatever was thrown. */
 export function messageOf(error: unknown): string {

@@ -1,5 +1,5 @@
-import { Event, type TaskTimer } from '../../index.js';
-import { extensionOf } from '../shared/timer.js';
+import { Event, type TaskTimer } from '../../../index.js';
+import { extensionOf } from '../../shared/timer.js';
 import { eventMessage } from './serialise.js';
 import type { Session } from './session.js';
 

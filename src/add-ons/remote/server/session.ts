@@ -1,6 +1,6 @@
 import type { RawData, WebSocket } from 'ws';
-import { isObject, refuse } from '../../core/input/readers.js';
-import { type TaskTimer, TaskTimerError } from '../../index.js';
+import { isObject, refuse } from '../../../core/input/readers.js';
+import { type TaskTimer, TaskTimerError } from '../../../index.js';
 import {
   Close,
   type Command,
@@ -12,7 +12,7 @@ import {
   TASK_COMMANDS,
   TIMER_COMMANDS,
   VERSION,
-} from './protocol.js';
+} from '../protocol.js';
 import { runOf, snapshotOf } from './serialise.js';
 
 /** The ms in which a connection must present the token. */

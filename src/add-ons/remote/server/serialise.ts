@@ -1,9 +1,9 @@
 // Everything that leaves the process is picked here by name. Task data and results never are.
 
-import type { Run, Task, TaskTimer } from '../../index.js';
-import { messageOf } from '../shared/errors.js';
-import type { AnyEvent } from '../shared/timer.js';
-import type { RemoteError, RemoteRun, RemoteTask, ServerMessage, Snapshot } from './protocol.js';
+import type { Run, Task, TaskTimer } from '../../../index.js';
+import { messageOf } from '../../shared/errors.js';
+import type { AnyEvent } from '../../shared/timer.js';
+import type { RemoteError, RemoteRun, RemoteTask, ServerMessage, Snapshot } from '../protocol.js';
 
 const MAX_ERROR_LENGTH = 2000;
 

@@ -1,13 +1,13 @@
-import { TaskTimerError } from '../../index.js';
-import { missingPeer } from '../shared/errors.js';
-import { type ClientMessage, Close, HEARTBEAT, type ServerMessage, VERSION } from './protocol.js';
+import { TaskTimerError } from '../../../core/input/errors.js';
+import { missingPeer } from '../../shared/errors.js';
+import { type ClientMessage, Close, HEARTBEAT, type ServerMessage, VERSION } from '../protocol.js';
 
 /** The ms in which a server must answer the hello. */
 const CONNECT_TIMEOUT = 5000;
 const FIRST_RETRY = 100;
 const LONGEST_RETRY = 2000;
 
-export interface LinkHandlers {
+export interface ConnectionHandlers {
   onMessage(message: ServerMessage): void;
   /** Returns whether to try again. */
   onDown(error: TaskTimerError): boolean;
@@ -20,21 +20,22 @@ export async function findWebSocket(): Promise<typeof WebSocket> {
   const ws = await import(/* webpackIgnore: true */ /* @vite-ignore */ name).catch(
     missingPeer('tickwell/remote/client', name),
   );
-  return ws.WebSocket;
+  // Unlike the named export, this is the class in every version of ws.
+  return ws.default;
 }
 
 /** A connection to an exposed timer that presents the token, notices silence, and comes back by itself. */
-export class Link {
+export class Connection {
   isUp = false;
   readonly #open: () => WebSocket;
   readonly #token: string;
-  readonly #handlers: LinkHandlers;
+  readonly #handlers: ConnectionHandlers;
   #socket: WebSocket | undefined;
   /** Runs out when the server has been silent for too long, or when it is time to try again. */
   #deadline: ReturnType<typeof setTimeout> | undefined;
   #retryDelay = FIRST_RETRY;
 
-  constructor(open: () => WebSocket, token: string, handlers: LinkHandlers) {
+  constructor(open: () => WebSocket, token: string, handlers: ConnectionHandlers) {
     this.#open = open;
     this.#token = token;
     this.#handlers = handlers;

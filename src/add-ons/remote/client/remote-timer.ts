@@ -1,7 +1,7 @@
 import { EventEmitter } from 'eventemitter3';
-import { readText } from '../../core/input/readers.js';
-import { type Event, TaskTimerError } from '../../index.js';
-import { Link } from './link.js';
+import { TaskTimerError } from '../../../core/input/errors.js';
+import { readText } from '../../../core/input/readers.js';
+import type { Event } from '../../../index.js';
 import {
   type Command,
   MAX_RATE,
@@ -10,7 +10,8 @@ import {
   type RemoteTask,
   type ServerMessage,
   type Snapshot,
-} from './protocol.js';
+} from '../protocol.js';
+import { Connection } from './connection.js';
 
 type ClientEvents = Record<Event, RemoteEvent> & {
   /** The whole state has arrived anew, as after a reconnection. `dropped` counts events that it was too slow for. */
@@ -33,7 +34,7 @@ const BURST_TIME = 1000;
 export class RemoteTimer {
   readonly #emitter = new EventEmitter();
   readonly #pending = new Map<number, Pending>();
-  readonly #link: Link;
+  readonly #connection: Connection;
   #summary: Omit<Snapshot, 'tasks'> | undefined;
   #tasks = new Map<string, RemoteTask>();
   #isDown = false;
@@ -43,7 +44,7 @@ export class RemoteTimer {
   #sending = Promise.resolve();
 
   constructor(open: () => WebSocket, token: string) {
-    this.#link = new Link(open, token, {
+    this.#connection = new Connection(open, token, {
       onMessage: (message) => this.#receive(message),
       onDown: (error) => {
         const isFinal = !this.#summary || error.code === 'UNAUTHORIZED';
@@ -74,7 +75,7 @@ export class RemoteTimer {
 
   /** Ends the connection for good. */
   close(): void {
-    this.#link.close();
+    this.#connection.close();
     this.#rejectAll(new TaskTimerError('CONNECTION_FAILED', 'The client was closed before the answer came.'));
   }
 
@@ -115,7 +116,8 @@ export class RemoteTimer {
 
   #ask(command: Command['command'], task?: string): Promise<RemoteRun | null | undefined> {
     return new Promise((resolve, reject) => {
-      if (!this.#link.isUp) throw new TaskTimerError('CONNECTION_FAILED', `Not connected, so ${command} was not sent.`);
+      if (!this.#connection.isUp)
+        throw new TaskTimerError('CONNECTION_FAILED', `Not connected, so ${command} was not sent.`);
       const id = ++this.#serial;
       this.#pending.set(id, { resolve, reject });
       this.#sending = this.#sending.then(() => this.#sendAtPace({ type: 'command', id, command, task }));
@@ -127,7 +129,7 @@ export class RemoteTimer {
     const now = performance.now();
     this.#nextSlot = Math.max(this.#nextSlot, now - BURST_TIME) + PACE;
     if (this.#nextSlot > now) await new Promise((resolve) => setTimeout(resolve, this.#nextSlot - now));
-    if (this.#pending.has(command.id)) this.#link.send(command);
+    if (this.#pending.has(command.id)) this.#connection.send(command);
   }
 
   #rejectAll(error: Error): void {

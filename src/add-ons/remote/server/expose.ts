@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { Server as TlsServer } from 'node:tls';
-import { conflict, readBoolean, readOptions, readText, refuse, withMethods } from '../../core/input/readers.js';
-import { type TaskTimer, TaskTimerError } from '../../index.js';
-import { messageOf, missingPeer } from '../shared/errors.js';
-import { readTimer } from '../shared/timer.js';
-import { Close, MAX_MESSAGE, readToken } from './protocol.js';
+import { conflict, readBoolean, readOptions, readText, refuse, withMethods } from '../../../core/input/readers.js';
+import { type TaskTimer, TaskTimerError } from '../../../index.js';
+import { messageOf, missingPeer } from '../../shared/errors.js';
+import { readTimer } from '../../shared/timer.js';
+import { Close, MAX_MESSAGE, readToken } from '../protocol.js';
 import { relay } from './relay.js';
 import { type Host, Session } from './session.js';
 
