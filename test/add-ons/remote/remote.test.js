@@ -1,203 +1,131 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { WebSocket, WebSocketServer } from 'ws';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocketServer } from 'ws';
 import { freePort, until } from '../../support/machine.js';
-import { installPacked } from '../../support/package.js';
-import { fail, heapUsed, noop } from '../../support/setup.js';
+import { fail, noop } from '../../support/setup.js';
+import { connect, HELLO, open, serve, source, stateOf, token } from './support.js';
 
-const token = 'sixteen-letters!';
-const HELLO = JSON.stringify({ type: 'hello', version: 1, token });
-
-let packed;
-beforeAll(async () => {
-  packed = await installPacked('ws@8');
+it("steers a timer, and keeps a snapshot equal to the timer's JSON without data", async () => {
+  const { timer, clock, url } = await serve();
+  expect(url).toMatch(/^ws:\/\/127\.0\.0\.1:\d+$/);
+  const client = await connect(url);
+  const ticks = [];
+  client.on('tick', ({ tick }) => ticks.push(tick));
+  const expectSameState = () => expect(client.snapshot).toEqual(stateOf(timer));
+  expectSameState();
+  await client.start();
+  await clock.advance(200);
+  timer.add({ id: 'b', callback: noop }).add({ id: 'c', callback: noop }).remove('b');
+  for (const [command, state] of Object.entries({ pause: 'paused', resume: 'running', stop: 'stopped' })) {
+    await client[command]();
+    expect(timer.state).toBe(state);
+    expectSameState();
+  }
+  expect(ticks).toEqual([1, 2]);
+  expect(await client.runNow('a')).toMatchObject({ number: 3, reason: 'manual' });
+  await client.disable('a');
+  expectSameState();
+  expect(await client.runNow('a')).toBeNull();
+  await client.enable('a');
+  expect(timer.get('a').enabled).toBe(true);
+  await expect(client.runNow('z')).rejects.toMatchObject({ code: 'NO_SUCH_TASK' });
 });
-afterAll(() => packed?.remove());
 
-describe.each(['ESM', 'CJS'])('tickwell/remote as %s', (format) => {
-  let lib;
-  beforeAll(async () => {
-    lib = await packed.load(format, 'tickwell', 'tickwell/testing', 'tickwell/remote', 'tickwell/remote/client');
-  });
+it('sends no data and no result, and keeps errors on the console', async () => {
+  const logged = vi.spyOn(console, 'error').mockImplementation(noop);
+  const { timer, clock, url } = await serve();
+  const { received } = await open(url, HELLO, JSON.stringify({ type: 'command', id: 1, command: 'runNow', task: 'a' }));
+  await until(() => received.some((text) => text.includes('"result"')));
+  timer.add(() => fail('it broke')).start();
+  await clock.advance(100);
+  await until(() => received.some((text) => text.includes('it broke')));
+  expect(received.join()).not.toContain('SECRET');
+  expect(logged).toHaveBeenCalledTimes(1);
+});
 
-  async function serve(options = { port: 0 }) {
-    const clock = new lib.ManualClock();
-    const timer = new lib.TaskTimer({ interval: 100, clock }).add({
-      id: 'a',
-      data: 'SECRET',
-      callback: () => 'SECRET',
-    });
-    const exposed = await lib.expose(timer, { token, ...options });
-    onTestFinished(() => exposed.close());
-    return { timer, clock, exposed, url: exposed.url };
-  }
-  async function connect(url) {
-    const client = await lib.connect(url, { token });
-    onTestFinished(() => client.close());
-    return client;
-  }
-  /** A bare socket. `received` holds what the server sends, and `closed` resolves with the close code. */
-  async function open(url, ...messages) {
-    const socket = new WebSocket(url).on('error', noop);
-    const received = [];
-    const closed = new Promise((resolve) => socket.on('close', resolve));
-    socket.on('message', (text) => received.push(`${text}`));
-    onTestFinished(() => socket.terminate());
-    await once(socket, 'open');
-    for (const message of messages) socket.send(message);
-    return { socket, received, closed };
-  }
+it('refuses commands when read-only', async () => {
+  const { timer, url } = await serve({ port: 0, readOnly: true });
+  await expect((await connect(url)).start()).rejects.toMatchObject({ code: 'READ_ONLY' });
+  expect(timer.state).toBe('idle');
+});
 
-  it("steers a timer, and keeps a snapshot equal to the timer's JSON without data", async () => {
-    const { timer, clock, url } = await serve();
-    expect(url).toMatch(/^ws:\/\/127\.0\.0\.1:\d+$/);
-    const client = await connect(url);
-    const ticks = [];
-    client.on('tick', ({ tick }) => ticks.push(tick));
-    const expectSameState = () =>
-      expect(client.snapshot).toEqual(
-        JSON.parse(JSON.stringify(timer, (key, value) => (key === 'data' ? undefined : value))),
-      );
-    expectSameState();
-    await client.start();
-    await clock.advance(200);
-    timer.add({ id: 'b', callback: noop }).add({ id: 'c', callback: noop }).remove('b');
-    for (const [command, state] of Object.entries({ pause: 'paused', resume: 'running', stop: 'stopped' })) {
-      await client[command]();
-      expect(timer.state).toBe(state);
-      expectSameState();
-    }
-    expect(ticks).toEqual([1, 2]);
-    expect(await client.runNow('a')).toMatchObject({ number: 3, reason: 'manual' });
-    await client.disable('a');
-    expectSameState();
-    expect(await client.runNow('a')).toBeNull();
-    await client.enable('a');
-    expect(timer.get('a').enabled).toBe(true);
-    await expect(client.runNow('z')).rejects.toMatchObject({ code: 'NO_SUCH_TASK' });
-  });
+it('reconnects, and catches up on state', async () => {
+  const port = await freePort();
+  const first = await serve({ port });
+  const client = await connect(first.url);
+  const lost = new Promise((resolve) => client.on('disconnected', resolve));
+  await first.exposed.close();
+  await lost;
+  await expect(client.start()).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
+  (await serve({ port })).timer.start();
+  await until(() => client.snapshot.state === 'running');
+  expect(first.timer.eventNames()).toEqual([]);
+});
 
-  it('sends no data and no result, and keeps errors on the console', async () => {
-    const logged = vi.spyOn(console, 'error').mockImplementation(noop);
-    const { timer, clock, url } = await serve();
-    const { received } = await open(
-      url,
-      HELLO,
-      JSON.stringify({ type: 'command', id: 1, command: 'runNow', task: 'a' }),
-    );
-    await until(() => received.some((text) => text.includes('"result"')));
-    timer.add(() => fail('it broke')).start();
-    await clock.advance(100);
-    await until(() => received.some((text) => text.includes('it broke')));
-    expect(received.join()).not.toContain('SECRET');
-    expect(logged).toHaveBeenCalledTimes(1);
-  });
+it('says why it cannot start or connect', async () => {
+  const { timer, url, exposed } = await serve();
+  await expect(source.expose(timer, { port: 0, token: 'too short' })).rejects.toThrow(
+    /token's length is 9, but must be from 16/,
+  );
+  await expect(source.expose(timer, { port: 0 })).rejects.toThrow(/token/);
+  await expect(source.expose(timer, { token })).rejects.toThrow(/either a port or a server/);
+  await expect(source.expose(timer, { token, port: new URL(url).port })).rejects.toThrow(/EADDRINUSE/);
+  await expect(source.connect(url, { token: `${token}?` })).rejects.toMatchObject({ code: 'UNAUTHORIZED' });
+  await expect(source.connect(`${url}?token=${token}`, { token })).rejects.toThrow(/Pass the token as an option/);
+  await exposed.close();
+  await expect(source.connect(url, { token })).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
+});
 
-  it('refuses commands when read-only', async () => {
-    const { timer, url } = await serve({ port: 0, readOnly: true });
-    await expect((await connect(url)).start()).rejects.toMatchObject({ code: 'READ_ONLY' });
-    expect(timer.state).toBe('idle');
-  });
+it.each([
+  ['says nothing', [], 4408],
+  ['has the wrong token', [HELLO.replace('!', '?')], 4401],
+  ['begins with a command', ['{"type":"command","id":1,"command":"stop"}', HELLO], 4401],
+  ['speaks another version', [HELLO.replace(':1', ':2')], 4426],
+])('sends nothing to a connection that %s, and closes it', async (_, messages, code) => {
+  const { timer, clock, url } = await serve();
+  await connect(url);
+  const { received, closed } = await open(url, ...messages);
+  timer.start();
+  await clock.advance(100);
+  expect([await closed, received, timer.state]).toEqual([code, [], 'running']);
+});
 
-  it('reconnects, and catches up on state', async () => {
-    const port = await freePort();
-    const first = await serve({ port });
-    const client = await connect(first.url);
-    const lost = new Promise((resolve) => client.on('disconnected', resolve));
-    await first.exposed.close();
-    await lost;
-    await expect(client.start()).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
-    (await serve({ port })).timer.start();
-    await until(() => client.snapshot.state === 'running');
-    expect(first.timer.eventNames()).toEqual([]);
-  });
+it.each([
+  ['no JSON', ['{'], 4400],
+  ['null', ['null'], 4400],
+  ['bytes', [Buffer.from('{"type":"command","id":1,"command":"stop"}')], 4400],
+  ['a method that is no command', ['{"type":"command","id":1,"command":"reset"}'], 4400],
+  ['over 64 KiB', ['x'.repeat(65_537)], 1009],
+  ['a flood', Array(2000).fill('{"type":"command","id":1,"command":"resume"}'), 4429],
+])('closes a connection that sends %s, and goes on', async (_, messages, code) => {
+  const { timer, url } = await serve();
+  timer.start();
+  const { closed } = await open(url, HELLO, ...messages);
+  expect(await closed).toBe(code);
+  expect((await connect(url)).snapshot).toMatchObject({ state: 'running', taskCount: 1 });
+});
 
-  it('says why it cannot start or connect', async () => {
-    const { timer, url, exposed } = await serve();
-    await expect(lib.expose(timer, { port: 0, token: 'too short' })).rejects.toThrow(
-      /token's length is 9, but must be from 16/,
-    );
-    await expect(lib.expose(timer, { port: 0 })).rejects.toThrow(/token/);
-    await expect(lib.expose(timer, { token })).rejects.toThrow(/either a port or a server/);
-    await expect(lib.expose(timer, { token, port: new URL(url).port })).rejects.toThrow(/EADDRINUSE/);
-    await expect(lib.connect(url, { token: `${token}?` })).rejects.toMatchObject({ code: 'UNAUTHORIZED' });
-    await expect(lib.connect(`${url}?token=${token}`, { token })).rejects.toThrow(/Pass the token as an option/);
-    await exposed.close();
-    await expect(lib.connect(url, { token })).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
-  });
+it('paces its own client below the flood limit', async () => {
+  const client = await connect((await serve()).url);
+  const runs = await Promise.all(Array.from({ length: 260 }, () => client.runNow('a')));
+  expect(runs.at(-1).number).toBe(260);
+});
 
-  it.each([
-    ['says nothing', [], 4408],
-    ['has the wrong token', [HELLO.replace('!', '?')], 4401],
-    ['begins with a command', ['{"type":"command","id":1,"command":"stop"}', HELLO], 4401],
-    ['speaks another version', [HELLO.replace(':1', ':2')], 4426],
-  ])('sends nothing to a connection that %s, and closes it', async (_, messages, code) => {
-    const { timer, clock, url } = await serve();
-    await connect(url);
-    const { received, closed } = await open(url, ...messages);
-    timer.start();
-    await clock.advance(100);
-    expect([await closed, received, timer.state]).toEqual([code, [], 'running']);
-  });
-
-  it.each([
-    ['no JSON', ['{'], 4400],
-    ['null', ['null'], 4400],
-    ['bytes', [Buffer.from('{"type":"command","id":1,"command":"stop"}')], 4400],
-    ['a method that is no command', ['{"type":"command","id":1,"command":"reset"}'], 4400],
-    ['over 64 KiB', ['x'.repeat(65_537)], 1009],
-    ['a flood', Array(2000).fill('{"type":"command","id":1,"command":"resume"}'), 4429],
-  ])('closes a connection that sends %s, and goes on', async (_, messages, code) => {
-    const { timer, url } = await serve();
-    timer.start();
-    const { closed } = await open(url, HELLO, ...messages);
-    expect(await closed).toBe(code);
-    expect((await connect(url)).snapshot).toMatchObject({ state: 'running', taskCount: 1 });
-  });
-
-  it('paces its own client below the flood limit', async () => {
-    const client = await connect((await serve()).url);
-    const runs = await Promise.all(Array.from({ length: 260 }, () => client.runNow('a')));
-    expect(runs.at(-1).number).toBe(260);
-  });
-
-  it('holds no more than a bounded backlog for a client that does not read, and then sends it the state', async () => {
-    const { timer, clock, url } = await serve();
-    const { socket, received } = await open(url, HELLO);
-    await until(() => received.length);
-    socket.pause();
-    timer.add(Array(50).fill(noop)).start();
-    await clock.advance(20_000);
-    const memory = () => heapUsed() + process.memoryUsage().external;
-    const before = memory();
-    await clock.advance(100_000);
-    expect(memory() - before).toBeLessThan(3e6);
-    socket.resume();
-    const last = await until(() => received.findLast((text) => /"dropped":[1-9]/.test(text)));
-    expect(JSON.parse(last).snapshot.tickCount).toBe(1200);
-  });
-
-  it('shares a server with its other WebSockets, lets in loopback alone, and leaves it running', async () => {
-    const server = createServer((_, response) => response.end('ok')).listen(0, '127.0.0.1');
-    onTestFinished(() => server.close().closeAllConnections());
-    const others = new WebSocketServer({ noServer: true });
-    server.on(
-      'upgrade',
-      (request, stream, head) =>
-        request.url === '/other' && others.handleUpgrade(request, stream, head, (socket) => socket.send('hi')),
-    );
-    await once(server, 'listening');
-    const { url, exposed } = await serve({ server });
-    expect((await connect(url)).snapshot.taskCount).toBe(1);
-    const other = await open(url.replace('/tickwell', '/other'));
-    await until(() => other.received.includes('hi'));
-
-    server.prependOnceListener('upgrade', ({ socket }) =>
-      Object.defineProperty(socket, 'remoteAddress', { value: '192.0.2.1' }),
-    );
-    await expect(connect(url)).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
-    await exposed.close();
-    expect(await (await fetch(url.replace('ws', 'http'))).text()).toBe('ok');
-  });
+it('shares a server with its other WebSockets, and leaves it running', async () => {
+  const server = createServer((_, response) => response.end('ok')).listen(0, '127.0.0.1');
+  onTestFinished(() => server.close().closeAllConnections());
+  const others = new WebSocketServer({ noServer: true });
+  server.on(
+    'upgrade',
+    (request, stream, head) =>
+      request.url === '/other' && others.handleUpgrade(request, stream, head, (socket) => socket.send('hi')),
+  );
+  await once(server, 'listening');
+  const { url, exposed } = await serve({ server });
+  expect((await connect(url)).snapshot.taskCount).toBe(1);
+  const other = await open(url.replace('/tickwell', '/other'));
+  await until(() => other.received.includes('hi'));
+  await exposed.close();
+  expect(await (await fetch(url.replace('ws', 'http'))).text()).toBe('ok');
 });

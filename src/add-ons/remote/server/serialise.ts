@@ -27,18 +27,14 @@ export function runOf({
   return error === undefined ? facts : { ...facts, error: errorOf(error) };
 }
 
-function taskOf(task: Task): RemoteTask {
+export function taskOf(task: Task): RemoteTask {
   const { data: _, ...json } = task.toJSON();
   return json as unknown as RemoteTask;
 }
 
-function summaryOf(timer: TaskTimer): Omit<Snapshot, 'tasks'> {
+export function summaryOf(timer: TaskTimer): Omit<Snapshot, 'tasks'> {
   const { interval, state, taskCount, tickCount, taskRunCount, runCount, time, runningTime, stats } = timer;
   return { interval, state, taskCount, tickCount, taskRunCount, runCount, time, runningTime, stats };
-}
-
-export function snapshotOf(timer: TaskTimer): Snapshot {
-  return { ...summaryOf(timer), tasks: timer.tasks.map(taskOf) };
 }
 
 export function eventMessage(event: AnyEvent): ServerMessage {

@@ -1,32 +1,22 @@
+import type { Duplex } from 'node:stream';
 import type { RawData, WebSocket } from 'ws';
-import { isObject, refuse } from '../../../core/input/readers.js';
-import { type TaskTimer, TaskTimerError } from '../../../index.js';
-import {
-  Close,
-  type Command,
-  HEARTBEAT,
-  MAX_BURST,
-  MAX_RATE,
-  type RemoteRun,
-  type ServerMessage,
-  TASK_COMMANDS,
-  TIMER_COMMANDS,
-  VERSION,
-} from '../protocol.js';
-import { runOf, snapshotOf } from './serialise.js';
+import { isObject } from '../../../core/input/readers.js';
+import { Close, type Command, HEARTBEAT, MAX_BURST, MAX_RATE, type ServerMessage, VERSION } from '../protocol.js';
+import type { Broadcast } from './broadcast.js';
+import { isCommand } from './commands.js';
+import { Outbox } from './outbox.js';
+import { Subscriber } from './subscriber.js';
 
 /** The ms in which a connection must present the token. */
 const HELLO_TIMEOUT = 3000;
 /** The ms that a peer gets to acknowledge a close. */
 const CLOSE_TIMEOUT = 500;
-/** With this many bytes unsent, beyond a snapshot, a client gets no events until it has caught up. */
-const MAX_BUFFERED = 1024 * 1024;
 
-export interface Host {
-  timer: TaskTimer;
-  readOnly: boolean;
+/** What all the sessions of one exposed timer share. */
+export interface Service {
+  broadcast: Broadcast;
   isToken(token: string): boolean;
-  onAdmitted(): void;
+  carryOut(command: Command): Promise<ServerMessage>;
 }
 
 function parse(data: RawData): Record<string, unknown> | undefined {
@@ -38,30 +28,24 @@ function parse(data: RawData): Record<string, unknown> | undefined {
   }
 }
 
-function isCommand(message: Record<string, unknown>): message is Record<string, unknown> & Command {
-  const is = (names: readonly unknown[]): boolean => names.includes(message.command);
-  const isKnown = is(TIMER_COMMANDS) || (is(TASK_COMMANDS) && typeof message.task === 'string');
-  return message.type === 'command' && Number.isSafeInteger(message.id) && isKnown;
-}
-
-/** One client's connection: its admission, its commands, and the limits on both directions. */
+/** One client's connection: its admission, the messages that it sends, and its signs of life. */
 export class Session {
-  isAdmitted = false;
   readonly #socket: WebSocket;
-  readonly #host: Host;
+  readonly #outbox: Outbox;
+  readonly #service: Service;
+  /** There is one from the hello to the close. */
+  #subscriber: Subscriber | undefined;
   /** Runs out when the hello, the next sign of life or the close is overdue. */
   #deadline: NodeJS.Timeout;
   #isAlive = true;
-  #wasStuck = false;
+  #wasFull = false;
   #allowance = MAX_BURST;
   #allowanceAt = performance.now();
-  #bufferLimit = MAX_BUFFERED;
-  /** How many events it has been too slow for. */
-  #dropped = 0;
 
-  constructor(socket: WebSocket, host: Host) {
+  constructor(socket: WebSocket, stream: Duplex, service: Service) {
     this.#socket = socket;
-    this.#host = host;
+    this.#outbox = new Outbox(socket, stream);
+    this.#service = service;
     this.#deadline = setTimeout(() => this.close(Close.NO_HELLO, 'no token in time'), HELLO_TIMEOUT);
     socket.on('message', (data, isBinary) => this.#mayGoOn() && this.#receive(isBinary ? undefined : parse(data)));
     socket.on('ping', (data) => this.#mayGoOn() && this.isAdmitted && socket.pong(data));
@@ -70,53 +54,24 @@ export class Session {
     });
     // ws has sent its own close by now, as for a message that is too large.
     socket.on('error', () => this.close(Close.MALFORMED, 'malformed message'));
-    socket.on('close', () => clearTimeout(this.#deadline));
+    socket.on('close', () => this.#end());
   }
 
-  /** Sends an event, unless the client is behind. `text` is called only if need be. */
-  push(text: () => string): void {
-    if (!this.isAdmitted) return;
-    if (this.#isBehind) this.#dropped++;
-    else this.#write(text());
-  }
-
-  /** A client that is behind gets its snapshot when it has caught up. */
-  pushSnapshot(): void {
-    if (this.isAdmitted && !this.#isBehind) this.#sendSnapshot();
-  }
-
-  get #isBehind(): boolean {
-    return this.#dropped > 0 || this.#socket.bufferedAmount > this.#bufferLimit;
+  get isAdmitted(): boolean {
+    return !!this.#subscriber;
   }
 
   close(code: number, reason: string): void {
-    this.isAdmitted = false;
+    this.#end();
     if (this.#socket.readyState === this.#socket.CLOSED) return;
     this.#socket.close(code, reason);
-    clearTimeout(this.#deadline);
     this.#deadline = setTimeout(() => this.#socket.terminate(), CLOSE_TIMEOUT);
   }
 
-  #write(text: string): void {
-    this.#socket.send(text, () => {
-      if (this.#dropped && this.isAdmitted && !this.#socket.bufferedAmount) this.#sendSnapshot();
-    });
-  }
-
-  #send(message: ServerMessage): void {
-    if (this.isAdmitted) this.#write(JSON.stringify(message));
-  }
-
-  #sendSnapshot(): void {
-    const text = JSON.stringify({
-      type: 'snapshot',
-      version: VERSION,
-      snapshot: snapshotOf(this.#host.timer),
-      dropped: this.#dropped,
-    });
-    this.#dropped = 0;
-    this.#bufferLimit = MAX_BUFFERED + Buffer.byteLength(text);
-    this.#write(text);
+  #end(): void {
+    clearTimeout(this.#deadline);
+    if (this.#subscriber) this.#service.broadcast.remove(this.#subscriber);
+    this.#subscriber = undefined;
   }
 
   /** Counts a frame against the client's allowance. */
@@ -134,55 +89,37 @@ export class Session {
   #receive(message: Record<string, unknown> | undefined): void {
     if (!this.isAdmitted) this.#greet(message);
     else if (!message || !isCommand(message)) this.close(Close.MALFORMED, 'malformed message');
-    else {
-      this.#obey(message).then(
-        (run) => this.#send({ type: 'result', id: message.id, run }),
-        ({ code, message: text }: TaskTimerError) =>
-          this.#send({ type: 'result', id: message.id, error: { code, message: text } }),
-      );
-    }
+    else this.#answer(message);
+  }
+
+  async #answer(command: Command): Promise<void> {
+    const result = await this.#service.carryOut(command);
+    if (this.#subscriber) this.#service.broadcast.sendResult(this.#subscriber, result);
   }
 
   #greet(hello: Record<string, unknown> | undefined): void {
-    if (hello?.type !== 'hello' || typeof hello.token !== 'string' || !this.#host.isToken(hello.token)) {
+    if (hello?.type !== 'hello' || typeof hello.token !== 'string' || !this.#service.isToken(hello.token)) {
       this.close(Close.UNAUTHORIZED, 'wrong token');
     } else if (hello.version !== VERSION) {
       this.close(Close.VERSION, `the server speaks version ${VERSION}`);
     } else {
       clearTimeout(this.#deadline);
       this.#deadline = setInterval(() => this.#beat(), HEARTBEAT);
-      this.isAdmitted = true;
-      this.#sendSnapshot();
-      this.#host.onAdmitted();
+      this.#subscriber = new Subscriber(this.#outbox);
+      this.#service.broadcast.add(this.#subscriber);
     }
   }
 
   #beat(): void {
-    const isStuck = this.#socket.bufferedAmount > this.#bufferLimit;
-    if (!this.#isAlive || (isStuck && this.#wasStuck)) {
+    const { isFull } = this.#outbox;
+    if (!this.#isAlive || (isFull && this.#wasFull)) {
       this.#socket.terminate();
       return;
     }
     this.#isAlive = false;
-    this.#wasStuck = isStuck;
+    this.#wasFull = isFull;
     this.#socket.ping();
     // A page cannot see pings.
-    this.#send({ type: 'beat' });
-  }
-
-  async #obey({ command, task: id }: Command): Promise<RemoteRun | null | undefined> {
-    const { timer, readOnly } = this.#host;
-    if (readOnly) throw new TaskTimerError('READ_ONLY', `The timer is exposed read-only, so ${command} is refused.`);
-    if (command !== 'runNow' && command !== 'enable' && command !== 'disable') {
-      timer[command]();
-      return undefined;
-    }
-    const task = timer.get(id as string) ?? refuse('The id', id, 'that of a task in this timer', 'NO_SUCH_TASK');
-    if (command !== 'runNow') {
-      task.enabled = command === 'enable';
-      return undefined;
-    }
-    const run = await task.runNow();
-    return run && runOf(run);
+    this.#subscriber?.sendBeat(JSON.stringify({ type: 'beat' } satisfies ServerMessage));
   }
 }

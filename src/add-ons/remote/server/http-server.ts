@@ -1,0 +1,35 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
+import { Server as TlsServer } from 'node:tls';
+import { conflict } from '../../../core/input/readers.js';
+import { TaskTimerError } from '../../../index.js';
+import { messageOf } from '../../shared/errors.js';
+
+/** The ms that a connection may idle before it has become a WebSocket. */
+const HANDSHAKE_TIMEOUT = 3000;
+
+const askForUpgrade: RequestListener = (_, response) => response.writeHead(426, { connection: 'close' }).end();
+
+/** Starts the server that `expose` uses when it is given a port. */
+export async function listen(port: number, host: string, onRequest = askForUpgrade): Promise<Server> {
+  const server = createServer(onRequest).setTimeout(HANDSHAKE_TIMEOUT);
+  await once(server.listen(port, host), 'listening').catch((cause) => {
+    const message = `expose: cannot listen on ${host}:${port}: ${messageOf(cause)}`;
+    throw new TaskTimerError('CONNECTION_FAILED', message, { cause });
+  });
+  return server;
+}
+
+/** The WebSocket address of a path on a server. */
+export function urlOf(server: Server, path = ''): string {
+  const bound = server.address() ?? conflict('expose', 'the server has no url while it is not listening');
+  if (typeof bound === 'string') return `ws+unix:${bound}:${path}`;
+  const address = bound.address === '::' || bound.address === '0.0.0.0' ? '127.0.0.1' : bound.address;
+  const scheme = server instanceof TlsServer ? 'wss' : 'ws';
+  return `${scheme}://${address.includes(':') ? `[${address}]` : address}:${bound.port}${path}`;
+}
+
+/** Whether a request comes from this machine: over loopback, or through a socket file. */
+export function isLocal({ socket }: IncomingMessage, server: Server): boolean {
+  return typeof server.address() === 'string' || /^(::1$|(::ffff:)?127\.)/.test(socket.remoteAddress ?? '');
+}

@@ -1,0 +1,67 @@
+import { isDeepStrictEqual } from 'node:util';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { until } from '../../support/machine.js';
+import { describeWithRelease, installRelease } from '../../support/release.js';
+import { fail, noop } from '../../support/setup.js';
+import { connect, serve, source, stateOf, token } from './support.js';
+
+describeWithRelease('protocol 1', () => {
+  const libs = { new: source };
+  beforeAll(async () => {
+    const { load } = await installRelease();
+    libs.released = await load('ESM', 'tickwell', 'tickwell/testing', 'tickwell/remote', 'tickwell/remote/client');
+  });
+
+  describe.each([
+    ['released', 'new'],
+    ['new', 'released'],
+  ])('with a %s client and a %s server', (clientAge, serverAge) => {
+    async function pair(options) {
+      const served = await serve({ port: 0, ...options }, libs[serverAge]);
+      return { ...served, client: await connect(served.url, libs[clientAge]) };
+    }
+
+    it('carries every command, and the events in order', async () => {
+      const { timer, clock, client } = await pair();
+      const log = [];
+      for (const name of ['snapshot', ...Object.values(libs.released.Event)]) {
+        client.on(name, ({ task, error }) => log.push([name, task?.id, error?.message].filter(Boolean).join(' ')));
+      }
+      timer.on('taskError', noop).add({ id: 'b', callback: () => fail('it broke') });
+      await client.disable('a');
+      await client.start();
+      await clock.advance(100);
+      for (const command of ['pause', 'resume', 'stop']) {
+        await client[command]();
+        expect(client.snapshot).toEqual(stateOf(timer));
+      }
+      await client.enable('a');
+      expect(await client.runNow('a')).toMatchObject({ number: 1, reason: 'manual' });
+      expect(log).toEqual([
+        ...['taskAdded b', 'taskUpdated a', 'snapshot', 'started', 'tick', 'task b', 'taskError b it broke'],
+        ...['taskEnd b', 'snapshot', 'paused', 'snapshot', 'resumed', 'snapshot', 'stopped'],
+        ...['taskUpdated a', 'task a', 'taskEnd a'],
+      ]);
+    });
+
+    it('carries every refusal', async () => {
+      const { client, url } = await pair({ readOnly: true });
+      await expect(client.start()).rejects.toMatchObject({ code: 'READ_ONLY' });
+      await expect((await pair()).client.runNow('z')).rejects.toMatchObject({ code: 'NO_SUCH_TASK' });
+      await expect(libs[clientAge].connect(url, { token: `${token}?` })).rejects.toMatchObject({
+        code: 'UNAUTHORIZED',
+      });
+    });
+
+    it('keeps up with a timer of 3,000 busy tasks', async () => {
+      const { timer, clock, url } = await serve({ port: 0 }, libs[serverAge]);
+      timer.add(Array(3000).fill(noop)).start();
+      const client = await connect(url, libs[clientAge]);
+      await clock.advance(200);
+      await client.pause();
+      const state = stateOf(timer);
+      await until(() => isDeepStrictEqual(client.snapshot, state));
+      expect(client.snapshot).toMatchObject({ state: 'paused', taskRunCount: 6002 });
+    });
+  });
+});
