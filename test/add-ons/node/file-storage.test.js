@@ -9,10 +9,10 @@ import {
   rmSync,
   statSync,
   symlinkSync,
+  watch,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -239,11 +239,12 @@ describe.concurrent('a write that is cut off', () => {
     expect(namesBeside(path)).toEqual([...others, 'state.json'].sort());
   });
 
-  // The value is large, so that it takes several system calls and most kills fall inside a write.
+  // A kill after a random time would seldom fall inside a write, so it comes after a random number of changes to the
+  // folder. The value is large, so that a write is several such changes.
   it.each([1, 2])('by SIGKILL at random moments loses nothing that was stored, seed %i', async (seed) => {
     const path = storeWith({ other: 'kept' });
     const padding = 2 ** 21;
-    for (const delay of fc.sample(fc.noBias(fc.integer({ min: 0, max: 60 })), { seed, numRuns: 8 })) {
+    for (const changes of fc.sample(fc.noBias(fc.integer({ min: 1, max: 20 })), { seed, numRuns: 8 })) {
       const child = startProgram(`
         const storage = lib.fileStorage(${JSON.stringify(path)});
         for (let count = Number(await storage.getItem('count')) + 1; ; count++) {
@@ -251,9 +252,9 @@ describe.concurrent('a write that is cut off', () => {
           console.log(String(count));
         }`);
       await child.printed(/\d\n/);
-      await sleep(delay);
-      child.kill('SIGKILL');
-      expect(await child.ended).toBe('SIGKILL');
+      let seen = 0;
+      const watcher = watch(dirname(path), () => ++seen === changes && child.kill('SIGKILL'));
+      expect(await child.ended.finally(() => watcher.close())).toBe('SIGKILL');
 
       const confirmed = Number(child.output.trim().split('\n').at(-1));
       const stored = await fileStorage(path).getItem('count');
