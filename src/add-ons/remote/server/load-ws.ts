@@ -21,8 +21,8 @@ function isRecentEnough(Server: typeof WebSocketServer): boolean {
 
 /** The server class of the optional peer `ws`. Refuses a version that is missing or too old. */
 export async function loadWebSocketServer(): Promise<typeof WebSocketServer> {
-  const { WebSocketServer } = await import('ws').catch(missingPeer('tickwell/remote', 'ws'));
-  if (isRecentEnough(WebSocketServer)) return WebSocketServer;
+  const { WebSocketServer: Server } = await import('ws').catch(missingPeer('tickwell/remote', 'ws'));
+  if (isRecentEnough(Server)) return Server;
   throw new TaskTimerError(
     'MISSING_PEER',
     'tickwell/remote needs ws 8.17.1 or later, and the installed one is older. Run: npm install ws@8',
