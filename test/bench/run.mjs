@@ -104,6 +104,7 @@ const BENCHMARKS = {
   ...Object.fromEntries(Object.entries(TABLES).map(([name, table]) => [name, () => measure(name, table)])),
   size: sizes,
   hiddenTab: async () => print(...(await (await import('./hidden-tab.mjs')).measureHiddenTab())),
+  remote: async () => print(...(await (await import('./remote.mjs')).measureRemote())),
   fleet: async () => print(...(await (await import('./fleet.mjs')).measureFleet())),
 };
 
