@@ -1,17 +1,24 @@
 import { LAST_DATE } from '../../core/input/date.js';
-import type { Pattern } from './pattern.js';
-import { changeNear, type Zone } from './zone.js';
+import { changeNear, DAY, type Zone } from './zone.js';
+
+/** Times as a clock on a wall shows them, which knows no zone. */
+export interface LocalTimes {
+  /** The first of them after `local`, both written as epoch ms, or Infinity. */
+  match(local: number): number;
+  /** They keep their pace through a clock change, as a pattern does whose minute or hour starts with `*`. */
+  followsRealTime: boolean;
+}
 
 /** A pattern that clock changes skip so often in a row never occurs. */
 const MAX_GAPS = 50;
-const LAST_LOCAL_TIME = LAST_DATE - 86_400_000;
+const LAST_LOCAL_TIME = LAST_DATE - DAY;
 
 /**
- * The first instant after `instant` at which a pattern occurs in a zone.
- * A pattern that follows real time occurs whenever the local clock shows a match: twice in a
- * repeated hour, never in a skipped one. Any other occurs the first time, and at the end of a gap.
+ * The first instant after `instant` at which one of the local times occurs in a zone.
+ * Those that follow real time occur whenever the local clock shows them: twice in a repeated
+ * hour, never in a skipped one. Any others occur the first time, and at the end of a gap.
  */
-export function nextInZone({ match, followsRealTime }: Pattern, zone: Zone, instant: number): number | null {
+export function nextInZone({ match, followsRealTime }: LocalTimes, zone: Zone, instant: number): number | null {
   const near = changeNear(zone, instant);
   const hasChanged = instant >= near.at;
   let from = instant + (hasChanged ? near.after : near.before);

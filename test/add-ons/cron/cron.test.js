@@ -84,6 +84,48 @@ describe('zones', () => {
   });
 
   it.each([
+    [{ timezone: 'ast' }, /America\/Halifax/],
+    [{ timezone: 'NST' }, /America\/St_Johns/],
+    [{ timezone: 'UTC+25' }, /an offset like/],
+    [{ timezone: '' }, /a zone that this host knows/],
+    [{ utcOffset: '-5' }, /not hours. Use -300 or "UTC-05:00"/],
+    [{ utcOffset: 5.5 }, /not hours. Use 330/],
+    [{ utcOffset: 'Europe/Berlin' }, /minutes east of UTC/],
+    [{ utcOffset: '' }, /minutes east of UTC/],
+    [{ timeZone: 'UTC' }, /Did you mean "timezone"/],
+  ])('refuses %j, and says what to use', (options, message) => {
+    expectRefusal(() => cron('@daily', options), 'INVALID_OPTION', message);
+  });
+
+  it.each([
+    ...['+02:00', '+0200', '+02', 'UTC+2', 'gmt +2'].flatMap((text) => [
+      [{ timezone: text }, '07:00'],
+      [{ utcOffset: text }, '07:00'],
+    ]),
+    [{ utcOffset: '-300' }, '14:00'],
+    [{ utcOffset: 'UTC\u22123:30' }, '12:30'],
+    [{ timezone: 'Etc/GMT+2' }, '11:00'],
+    [{ timezone: 'CET' }, '07:00'],
+    [{ timezone: 'PST' }, '16:00'],
+    [{ timezone: 'EST' }, '14:00'],
+    [{ timezone: '"JST"' }, '00:00'],
+  ])('with %j, nine in July is %s UTC', (options, time) => {
+    expectTimes(cron('0 9 * * *', options), '2027-06-30T23:00Z', [`2027-07-01T${time}Z`]);
+  });
+
+  it('looks up a few offsets for a thousand times in a row', () => {
+    const schedule = cron('*/5 * * * *', { timezone: 'Europe/Vienna' });
+    const format = vi.spyOn(Intl.DateTimeFormat.prototype, 'format', 'get');
+    let time = Date.UTC(2027, 2, 26);
+    for (let count = 0; count < 1000; count++) time = schedule.next(time);
+    const lookUps = format.mock.calls.length;
+    format.mockRestore();
+    expect(time).toBe(Date.UTC(2027, 2, 26) + 5000 * MINUTE);
+    expect(lookUps).toBeGreaterThan(0);
+    expect(lookUps).toBeLessThan(100);
+  });
+
+  it.each([
     ['0 9 * * *', { utcOffset: 330 }, '2027-01-01T00:00Z', ['2027-01-01T03:30Z']],
     ['0 9 * * *', { timezone: ' america/new york' }, '2027-01-01T00:00Z', ['2027-01-01T14:00Z']],
     [
