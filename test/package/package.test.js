@@ -11,7 +11,7 @@ const EXPORTS = {
   tickwell: 'ErrorCode Event State Task TaskTimer TaskTimerError formatDuration parseDuration',
   'tickwell/testing': 'ManualClock',
   'tickwell/extras': 'Cooldown trace',
-  'tickwell/cron': 'cron isCron',
+  'tickwell/cron': 'cron isCron repeat',
   'tickwell/browser': 'leaderTab workerClock',
   'tickwell/node': 'background command fileStorage loadTasks shutdownOnSignal',
   'tickwell/remote': 'expose',

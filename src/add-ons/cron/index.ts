@@ -1,1 +1,2 @@
 export { cron, isCron } from './cron.js';
+export { repeat } from './repeat.js';

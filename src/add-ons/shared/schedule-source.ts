@@ -3,7 +3,8 @@ import type { Schedule } from '../../index.js';
 
 /** The arguments of `cron()` or of `repeat()`, as JSON. */
 export type ScheduleSource =
-  { cron: string; timezone?: string; utcOffset?: number } | { repeat: number; from: number; timezone?: string };
+  | { cron: string; timezone?: string; utcOffset?: number }
+  | { repeat: number; from: number | string; timezone?: string };
 
 /** Every entry point bundles its own copy of this file, so the key must be the same in all. */
 const SOURCE = Symbol.for('tickwell.scheduleSource');
