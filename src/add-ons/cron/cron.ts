@@ -1,12 +1,13 @@
-import cronstrue from 'cronstrue';
-import { conflict, readOptions } from '../../core/input/readers.js';
+import { conflict, readOptions, show } from '../../core/input/readers.js';
 import { type Schedule, TaskTimerError } from '../../index.js';
 import { withSource } from '../shared/schedule-source.js';
+import { describePattern } from './description.js';
+import { invalidCron } from './invalid-cron.js';
 import { nextInZone } from './next.js';
-import { invalidCron, readPattern } from './pattern.js';
-import { readTimezone, readUtcOffset } from './read-zone.js';
+import { readPattern } from './pattern.js';
+import { type NamedZone, readTimezone, readUtcOffset } from './read-zone.js';
 import { createSchedule } from './schedule.js';
-import { hostZone } from './zone.js';
+import { DAY, hostZone } from './zone.js';
 
 interface CronOptions {
   /** An IANA zone such as `'Europe/Berlin'`, or an offset such as `'+02:00'`. Default: the host's zone. */
@@ -15,26 +16,31 @@ interface CronOptions {
   utcOffset?: number | string;
 }
 
-function inWords(text: string): string {
-  try {
-    return cronstrue.toString(text);
-  } catch {
-    // cronstrue has no words for a few patterns that croner can run.
-    return text;
+/** The one zone that the pattern's prefix and the options name, if they name any. */
+function chooseZone(prefix: NamedZone | undefined, options: unknown): NamedZone | undefined {
+  const { timezone, utcOffset } = readOptions(options, 'cron', { timezone: readTimezone, utcOffset: readUtcOffset });
+  if (timezone && utcOffset) conflict('cron', 'timezone and utcOffset cannot go together. Give one of them');
+  const option = timezone ?? utcOffset;
+  if (prefix && option && prefix.name.toLowerCase() !== option.name.toLowerCase()) {
+    conflict('cron', `the pattern's zone is ${show(prefix.name)}, but the options give ${show(option.name)}. Give one`);
   }
+  return prefix ?? option;
 }
 
-/** The schedule of a cron pattern with 5 fields, or 6 with seconds first. Throws `INVALID_CRON` on a bad one. */
+/**
+ * The schedule of a cron pattern: 5 fields, 6 with seconds first, or 7 with a year last.
+ * Throws `INVALID_CRON` on a bad one.
+ */
 export function cron(pattern: string, options?: CronOptions): Required<Schedule> {
-  const parsed = readPattern(pattern);
-  const readers = { timezone: readTimezone, utcOffset: readUtcOffset };
-  const { timezone, utcOffset } = readOptions(options ?? {}, 'cron', readers);
-  if (timezone && utcOffset) conflict('cron', 'timezone and utcOffset cannot go together. Give one of them');
-  const { name, zone = hostZone } = timezone ?? utcOffset ?? {};
-  if (nextInZone(parsed, zone, Date.now()) === null)
+  const times = readPattern(pattern);
+  const { name, zone = hostZone } = chooseZone(times.timezone, options ?? {}) ?? {};
+  const now = Date.now();
+  // A pattern whose years have passed has no next time either, but is valid.
+  if (nextInZone(times, zone, now) === null && times.match(now + DAY) < Infinity) {
     invalidCron(pattern, 'it never occurs, since a clock change skips its hour');
-  const words = inWords(parsed.text);
-  const schedule = createSchedule(name ? `${words} (${name})` : words, (after) => nextInZone(parsed, zone, after));
+  }
+  const words = describePattern(times.fields);
+  const schedule = createSchedule(name ? `${words} (${name})` : words, (after) => nextInZone(times, zone, after));
   return withSource(schedule, { cron: pattern, timezone: name });
 }
 

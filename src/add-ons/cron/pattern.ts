@@ -1,80 +1,69 @@
-import { CronDate, CronPattern } from 'croner';
-import { TaskTimerError } from '../../core/input/errors.js';
 import { refuse, show } from '../../core/input/readers.js';
-import { FIELDS, type Field, normaliseField, splitFields } from './normalise.js';
+import { invalidCron } from './invalid-cron.js';
+import { justBefore, type Match, matchOf } from './match.js';
+import type { LocalTimes } from './next.js';
+import { DAY_OF_WEEK, FIELDS, type Field, HOUR, MINUTE, normaliseField, YEAR } from './normalise.js';
+import { type NamedZone, readTimezone } from './read-zone.js';
+import { splitPattern } from './split.js';
 
-/** A cron pattern, as it applies to a clock on a wall that knows no zone. */
-export interface Pattern {
+/** A checked cron pattern. */
+export interface Pattern extends LocalTimes {
   /** Its fields in plain numbers, as many as were given. */
-  text: string;
-  /** Its minute or hour starts with `*`. */
-  followsRealTime: boolean;
-  /** The first local time after `local` that matches, both written as epoch ms. */
-  match(local: number): number;
+  fields: string[];
+  /** The zone of its `CRON_TZ=` prefix. */
+  timezone: NamedZone | undefined;
 }
 
 const MAX_LENGTH = 1000;
-/** The calendar repeats, weekdays and all, every 400 years. croner stops at the year 3000, so it is shown 1970 to 2370. */
-const CYCLE = 146_097 * 86_400_000;
 
-export function invalidCron(pattern: unknown, problem: string, cause?: unknown): never {
-  throw new TaskTimerError('INVALID_CRON', `Cron pattern ${show(pattern)}: ${problem}.`, cause ? { cause } : undefined);
-}
-
-function compile(fields: string[]): CronPattern {
-  // croner would take `+` as "and", `?` within a list, and an empty item of a list.
-  if (fields.some((field) => /[+?@]|(^|,)(,|$)/.test(field))) throw new SyntaxError('Not cron syntax');
-  const compiled = new CronPattern(fields.join(' '));
-  // 80 kB that croner reads only if a pattern names years.
-  compiled.year = [];
-  return compiled;
+/** What else a bad sixth field may be. */
+function guessAt(sixth: string): string {
+  if (/^\d{4}/.test(sixth)) return '. A year is the seventh field, so put the seconds first';
+  return /^[a-z]/i.test(sixth) ? '. If it is a command, give the pattern alone' : '';
 }
 
 /** Finds the field at fault by trying each alone. */
 function blame(pattern: string, typed: string[], fields: string[], cause: unknown): never {
   const index = fields.findIndex((_, suspect) => {
     try {
-      return !compile(fields.map((field, other) => (other === suspect ? field : '*')));
+      return !matchOf(fields.map((field, other) => (other === suspect ? field : '*')));
     } catch {
       return true;
     }
   });
   const { name, min, max, extras } = FIELDS[index] as Field;
   const accepted = `${min} to ${max}${extras ? `, ${extras}` : ''}, *, lists, ranges and steps from 1 to ${max - min + 1}`;
-  return invalidCron(pattern, `the ${name} field is ${show(typed[index])}, but takes ${accepted}`, cause);
+  // A pattern of five fields has no seconds.
+  const text = typed[typed.length === 5 ? index - 1 : index] as string;
+  const guess = typed.length > 5 && index === DAY_OF_WEEK ? guessAt(text) : '';
+  return invalidCron(pattern, `the ${name} field is ${show(text)}, but takes ${accepted}${guess}`, cause);
 }
 
+function whyNever(fields: string[]): string {
+  if (fields[DAY_OF_WEEK]?.startsWith('+')) return 'no day matches both of its day fields';
+  return fields[YEAR] === '*' ? 'its month has no such day of month' : 'its years have no such day';
+}
+
+/** Reads a pattern as a user typed it. Throws `INVALID_CRON` on a bad one. */
 export function readPattern(pattern: unknown): Pattern {
   if (typeof pattern !== 'string' || pattern.length > MAX_LENGTH) {
     refuse('The cron pattern', pattern, `text of up to ${MAX_LENGTH} characters`, 'INVALID_CRON');
   }
-  const typed = splitFields(pattern);
-  const { length } = typed;
-  if (length !== 5 && length !== 6) {
-    const nicknames = '@hourly, @daily, @weekly, @monthly or @yearly';
-    invalidCron(
-      pattern,
-      `it needs 5 fields, or 6 with seconds first, but has ${typed[0] ? length : 0}. Or use ${nicknames}`,
-    );
-  }
-  if (length === 5) typed.unshift('0');
-  const fields = typed.map((text, index) => normaliseField(text, FIELDS[index] as Field));
-  let compiled: CronPattern;
+  const { fields: typed, timezone } = splitPattern(pattern);
+  const seconds = typed.length === 5 ? ['0'] : [];
+  const seven = [...seconds, ...typed];
+  const fields = FIELDS.map((field, index) => normaliseField(seven[index] ?? '*', field));
+  let match: Match;
   try {
-    compiled = compile(fields);
+    match = matchOf(fields);
   } catch (error) {
     blame(pattern, typed, fields, error);
   }
-
-  const match = (local: number): number => {
-    const shift = Math.floor(local / CYCLE) * CYCLE;
-    const next = new CronDate(new Date(local - shift), 0).increment(compiled, {}, false);
-    return next ? next.getTime() + shift : Infinity;
-  };
-  if (match(0) === Infinity) invalidCron(pattern, 'it never occurs, since its month has no such day of month');
+  if (match(justBefore(1)) === Infinity) invalidCron(pattern, `it never occurs, since ${whyNever(fields)}`);
   return {
-    text: fields.slice(-length).join(' '),
-    followsRealTime: typed.slice(1, 3).some((text) => /^[*?]/.test(text)),
+    fields: fields.slice(seconds.length, seven.length),
+    timezone: timezone ? readTimezone(timezone, "The cron pattern's zone", 'INVALID_CRON') : undefined,
+    followsRealTime: [MINUTE, HOUR].some((index) => /^[*?]/.test(seven[index] as string)),
     match,
   };
 }

@@ -5,12 +5,13 @@ import { readDate } from '../../../src/core/input/date.js';
 import { parseDuration, TaskTimerError } from '../../../src/index.js';
 import times from '../../cases/cron-times.json';
 import inputs from '../../cases/inputs.json';
+import typed from '../../cases/typed-inputs.json';
 import { DAY, expectRefusal, HOUR, heapUsed, MINUTE } from '../../support/setup.js';
 
 function expectTimes(schedule, after, expected) {
   let time = Date.parse(after);
-  const actual = expected.map(() => new Date((time = schedule.next(time))));
-  expect(actual).toEqual(expected.map((text) => new Date(text)));
+  const actual = expected.map(() => (time = schedule.next(time)) && new Date(time));
+  expect(actual).toEqual(expected.map((text) => text && new Date(text)));
 }
 
 it.each(['UTC', 'Australia/Sydney', 'America/Los_Angeles'])(
@@ -35,7 +36,57 @@ it.each(inputs.cron)('reads $input', ({ input, timezone, after, next, refuse }) 
   else expectTimes(cron(input, { timezone }), after, next);
 });
 
+it.each(typed.cron)('reads $input with $options', ({ input, options = { timezone: 'UTC' }, next, refuse }) => {
+  // The word must come after the message's echo of the pattern.
+  if (refuse) expect(() => cron(input, options)).toThrow(new RegExp(`^(Cron pattern ".*?"|cron): .*${refuse}`));
+  else expectTimes(cron(input, options), '2027-02-01T00:00:00Z', next);
+});
+
 it.each([
+  ['0 12 * * ? *', '0 12 * * *'],
+  ['0 0 ? * * *', '0 0 * * *'],
+  ['0/10 8-17 ? * 2-6 *', '0/10 8-17 * * MON-FRI'],
+  ['0 9 ? * 3#2 *', '0 9 * * TUE#2'],
+  ['0 9 ? * L *', '0 9 * * SAT'],
+  ['cron(15 10 ? * 6L 2027-2029)', '0 15 10 * * FRIL 2027-2029'],
+])("offers, for AWS's %s, the pattern %s", (aws, ours) => {
+  expectRefusal(() => cron(aws), 'INVALID_CRON', `Use "${ours}".`);
+  expect([isCron(aws), isCron(ours)]).toEqual([false, true]);
+});
+
+it.each([
+  ['0 0 12 1 1 * 2020', [null]],
+  ['0 0 12 1 1 * 1', [null]],
+  ['0 0 0 1 1 ? 2026,2028-2029,9999', ['2028-01-01', '2029-01-01', '9999-01-01', null]],
+  ['0 0 0 29 2 * 2027/3', ['2036-02-29', '2048-02-29']],
+  ['0 0 L-0 * *', ['2027-02-28', '2027-03-31']],
+  ['0 0 L-30 * *', ['2027-03-01', '2027-05-01']],
+  ['0 0 L-1 2 *', ['2027-02-27', '2028-02-28']],
+  ['0 0 5,l-3,L * *', ['2027-02-05', '2027-02-25', '2027-02-28', '2027-03-05']],
+  ['0 0 L-3 * sat#2', ['2027-02-13', '2027-02-25', '2027-03-13']],
+  ['0 0 L-3 * +sun', ['2027-03-28', '2027-06-27']],
+])('finds the days of %s', (pattern, days) => {
+  expectTimes(cron(pattern, { utcOffset: 0 }), '2027-02-01T00:00Z', days);
+});
+
+it('gives the same answer whatever it was asked before', () => {
+  const make = () => cron('7,50 */20 9-17/4 * * 1-5', { timezone: 'Europe/Berlin' });
+  const used = make();
+  const property = fc.property(fc.integer({ min: 0, max: 3 * DAY }), (offset) => {
+    const after = Date.UTC(2027, 2, 26) + offset;
+    const next = used.next(after);
+    expect([next, used.next(next)]).toEqual([make().next(after), make().next(next)]);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+it.each([
+  ['?/15 * * * *', '*/15 * * * *'],
+  ['0 9 1-7 * +Mon', '0 9 * * 1#1'],
+  ['@Weekdays # at midnight', '0 0 * * 1-5'],
+  ['0 9 * * 2 # 3', '0 9 * * 2#3'],
+  ['0 9 * * 2 # 3 reports', '0 9 * * 2'],
+  ['0 0 9 * * ? *', '0 9 * * *'],
   ['0 9 * * Mon, Wed', '0 9 * * 1,3'],
   ['0 9 * * mon – FRI', '0 9 * * 1-5'],
   ['0 9 * Sept thurs', '0 9 * 9 4'],
@@ -64,11 +115,31 @@ it.each([
   ['0 0 1,,2 * *', /the day of month field/],
   ['0 0 1 Smarch *', /the month field is "Smarch"/],
   ['0 0 1 1jan *', /the month field/],
-  ['0 0 * * +1', /the day of week field/],
+  ['0 0 * * +', /the day of week field/],
+  ['0 0 * * ++1', /the day of week field/],
+  ['0 0 * * 1,+2', /the day of week field/],
+  ['0 0 +1 * 1', /the day of month field/],
+  ['0 0 L-31 * *', /the day of month field/],
+  ['0 0 L-3,,1 * *', /the day of month field/],
+  ['0 0 L-3W * *', /the day of month field/],
+  ['0 0 L-30 4 *', /never occurs/],
+  ['0 0 1 * +1#2', /never occurs, since no day matches both/],
+  ['0 0 0 29 2 * 2027', /never occurs, since its years/],
+  ['0 0 0 * * * 0', /the year field is "0", but takes 1 to 9999/],
+  ['0 0 0 * * * 10000', /the year field/],
+  ['0 0 0 * * * 2030-2027', /the year field/],
+  ['0 12 1 1 * 2029', /put the seconds first/],
+  ['TZ=Mars/Olympus 0 9 * * *', /zone is "Mars\/Olympus"/],
+  ['0 9 * * * root run-parts /etc', /"root run-parts \/etc" looks like the command .* alone: "0 9 \* \* \*"/],
+  ['0 9 * * * backup', /If it is a command/],
+  ['@daily backup', /command .* alone: "@daily"/],
+  ['0 H(0-7) * * *', /jitter/],
+  ['rate(5 minutes)', /every: "5 minutes"/],
+  ['every 5 minutes', /every: "5 minutes"/],
   ['0 0 * * 2#6', /the day of week field/],
   ['0 0 31 4,6 *', /never occurs/],
-  ['0 0 0 * * * 2027', /has 7/],
-  ['@reboot', /@daily/],
+  ['0 0 0 * * * 2027 1', /has 8/],
+  ['@fortnightly', /no such nickname.*@daily/],
   [`${'1,'.repeat(500)}1 * * * *`, /up to 1000 characters/],
   [undefined, /undefined/],
 ])('refuses the pattern of row %#, and says why', (pattern, message) => {
@@ -113,6 +184,12 @@ describe('zones', () => {
     expectTimes(cron('0 9 * * *', options), '2027-06-30T23:00Z', [`2027-07-01T${time}Z`]);
   });
 
+  it('takes the same zone as a prefix and as an option', () => {
+    const schedule = cron('TZ="Asia/Tokyo" @daily', { timezone: 'asia/tokyo' });
+    expect(schedule.description).toBe('At 12:00 AM (Asia/Tokyo)');
+    expectTimes(schedule, '2027-02-01T00:00Z', ['2027-02-01T15:00Z']);
+  });
+
   it('looks up a few offsets for a thousand times in a row', () => {
     const schedule = cron('*/5 * * * *', { timezone: 'Europe/Vienna' });
     const format = vi.spyOn(Intl.DateTimeFormat.prototype, 'format', 'get');
@@ -152,6 +229,22 @@ it('describes itself', () => {
     'At 09:00 AM, Monday through Friday (Europe/Berlin)',
   );
   expect(cron('@hourly', { utcOffset: -210 }).description).toBe('Every hour (UTC-03:30)');
+});
+
+it.each([
+  ['*/15 * * * *', 'Every 15 minutes'],
+  ['@minutely', 'Every minute'],
+  ['@secondly', 'Every second'],
+  ['*/45 * * * *', 'At 0 and 45 minutes past the hour'],
+  ['10/45 * * * * *', 'At 10 and 55 seconds past the minute'],
+  ['0 */10 * * *', 'At 12:00 AM, 10:00 AM and 08:00 PM'],
+  ['0 0 1 */5 *', 'At 12:00 AM, on day 1 of the month, only in January, June, and November'],
+  ['0 0 13 * +FRI', 'At 12:00 AM, on day 13 of the month, only on Friday'],
+  ['0 0 0 ? * 1/2#3', '0 0 0 * * 1-6/2#3'],
+  ['0 0 * * 1-5L', '0 0 * * 1-5L'],
+  ['0 0 0 1 1 * 29', '0 0 0 1 1 * 29'],
+])('describes %s truly', (pattern, description) => {
+  expect(cron(pattern).description).toBe(description);
 });
 
 it('takes a few kB for a schedule', () => {
@@ -259,7 +352,9 @@ it('answers random text with a value or a TaskTimerError, in all three readers',
     token(400),
     fields.map((list) => list.join(' ')),
   );
-  const readers = [parseDuration, (value) => readDate(value, 'date'), (value) => cron(value).next(1.8e12)];
+  // Only a pattern of seven fields can have run out of years.
+  const nextOf = (value) => cron(value).next(1.8e12) ?? (value.trim().split(/\s+/).length >= 7 ? 0 : NaN);
+  const readers = [parseDuration, (value) => readDate(value, 'date'), nextOf];
   const property = fc.property(text, (value) =>
     readers.every((read) => {
       try {

@@ -8,6 +8,7 @@ it.each([
   cron('0 9 * * *'),
   cron('0 9 * * *', { timezone }),
   cron('0 9 * * *', { utcOffset: -210 }),
+  cron('TZ=Asia/Tokyo @daily'),
   repeat('15m', { from: new Date('2027-02-01T00:03Z') }),
   repeat('1d', { from: '2027-03-27 09:00', timezone }),
   repeat('1d', { from: '2027-03-28 02:30', timezone }),

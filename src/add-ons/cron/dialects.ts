@@ -1,0 +1,59 @@
+// Knows what other schedulers take for a pattern, in order to say what to use in its place.
+
+import { show } from '../../core/input/readers.js';
+import { DAY_OF_WEEK, FIELDS, looksLikeField } from './normalise.js';
+
+const WEEKDAYS = FIELDS[DAY_OF_WEEK]?.words ?? [];
+
+/** AWS has minute, hour, day of month, month, day of week and year, and `?` in just one of the two day fields. */
+function adviceOnAws(text: string): string | undefined {
+  const wrapped = /^cron ?\( ?(.*?) ?\)$/i.exec(text)?.[1];
+  const fields = (wrapped ?? text).split(' ');
+  const [minute, hour, day, month, weekday = '', year = ''] = fields;
+  const hasItsMark = fields.filter((field) => field === '?').length === 1 && (day === '?' || weekday === '?');
+  if (fields.length !== 6 || !(wrapped || (hasItsMark && /^(\*|\d{4})/.test(year)))) {
+    return wrapped && `cron(...) is how AWS wraps a pattern. Use ${show(wrapped)}`;
+  }
+  const named = weekday
+    .replace(/^L$/i, '7')
+    .replace(/(?<![#/\d])[1-7](?!\d)/g, (number) => `${WEEKDAYS[Number(number) - 1]?.slice(0, 3).toUpperCase()}`);
+  const five = [minute, hour, day, month, named].join(' ').replaceAll('?', '*');
+  const pattern = year === '*' ? five : `0 ${five} ${year}`;
+  return `this is the dialect of AWS, which has no seconds and ends with the year. Use "${pattern}"`;
+}
+
+function adviceOnPeriod(text: string): string | undefined {
+  const [, afterEvery, inRate] = /^(?:@?every (.+)|rate ?\((.+)\))$/i.exec(text) ?? [];
+  const period = afterEvery ?? inRate;
+  if (!period || !/^\d/.test(period)) return undefined;
+  return `this is a period, not a pattern. Give the task every: ${show(period)}, or use repeat()`;
+}
+
+function adviceOnReboot(text: string): string | undefined {
+  if (!/^@reboot\b/i.test(text)) return undefined;
+  return '@reboot is no time in the calendar. To run a task once at the start, give it lead: true and totalRuns: 1';
+}
+
+function adviceOnHash(text: string): string | undefined {
+  if (!/(^|[ ,])H($|[ ,/(])/.test(text)) return undefined;
+  return "H is how Jenkins spreads its load. Use * or a number in its place, and the task's jitter option";
+}
+
+function adviceOnCommand(text: string): string | undefined {
+  const words = text.split(' ');
+  const hasNickname = text.startsWith('@');
+  const start = words.findIndex((word, index) => index >= (hasNickname ? 1 : 5) && !looksLikeField(word));
+  if (start < 0) return undefined;
+  const foreign = words.slice(start).filter((word) => !looksLikeField(word));
+  // One plain word in the sixth place may as well be a misspelt day of week.
+  if (start === 5 && foreign.length === 1 && !/^[/~$]|[.\\]|\/[a-z]/i.test(words[start] as string)) return undefined;
+  const [pattern, command] = [words.slice(0, start), words.slice(start)].map((part) => show(part.join(' ')));
+  return `${command} looks like the command of a crontab line. Give the pattern alone: ${pattern}`;
+}
+
+/** What to use instead, if the text is meant for another scheduler. Its words are one space apart. */
+export function adviceOnDialect(text: string): string | undefined {
+  return (
+    adviceOnAws(text) || adviceOnPeriod(text) || adviceOnReboot(text) || adviceOnHash(text) || adviceOnCommand(text)
+  );
+}

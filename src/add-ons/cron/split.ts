@@ -1,0 +1,39 @@
+import { unquote } from '../../core/input/readers.js';
+import { adviceOnDialect } from './dialects.js';
+import { invalidCron } from './invalid-cron.js';
+
+const NICKNAMES = new Map([
+  ['@yearly', '0 0 1 1 *'],
+  ['@annually', '0 0 1 1 *'],
+  ['@monthly', '0 0 1 * *'],
+  ['@weekly', '0 0 * * 0'],
+  ['@weekdays', '0 0 * * 1-5'],
+  ['@weekends', '0 0 * * 0,6'],
+  ['@daily', '0 0 * * *'],
+  ['@midnight', '0 0 * * *'],
+  ['@hourly', '0 * * * *'],
+  ['@minutely', '* * * * *'],
+  ['@secondly', '* * * * * *'],
+]);
+
+/** A `#` after a space starts a comment, unless it is the third Tuesday typed as `2 # 3`. */
+const COMMENT = / #(?! ?(\d+|L)( ?[,#]| \d{4}| \*|$)).*/i;
+const ZONE_PREFIX = /^(?:CRON_)?TZ ?= ?(\S+) /i;
+
+/** Splits a pattern into 5 to 7 fields as they were typed, and the zone of its `CRON_TZ=` prefix. */
+export function splitPattern(pattern: string): { fields: string[]; timezone: string | undefined } {
+  const line = unquote(pattern.replace(/\s+/g, ' ')).trim().replace(COMMENT, '');
+  const timezone = ZONE_PREFIX.exec(line)?.[1];
+  const text = unquote(line.replace(ZONE_PREFIX, '')).replace(/[\u2010-\u2015]/g, '-');
+  const advice = adviceOnDialect(text);
+  if (advice) invalidCron(pattern, advice);
+
+  const fields = (NICKNAMES.get(text.toLowerCase()) ?? text).replace(/ ?([,/#-]) ?/g, '$1').split(' ');
+  if (fields.length < 5 || fields.length > 7) {
+    const nicknames = [...NICKNAMES.keys()].join(', ');
+    if (text.startsWith('@')) invalidCron(pattern, `there is no such nickname. Use ${nicknames}`);
+    const count = text ? fields.length : 0;
+    invalidCron(pattern, `it needs 5 fields, 6 with seconds first or 7 with a year last, but has ${count}`);
+  }
+  return { fields, timezone };
+}
