@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { freePort, until } from '../../support/machine.js';
 import { fail, noop } from '../../support/setup.js';
@@ -61,6 +61,43 @@ it('reconnects, and catches up on state', async () => {
   (await serve({ port })).timer.start();
   await until(() => client.snapshot.state === 'running');
   expect(first.timer.eventNames()).toEqual([]);
+});
+
+describe('close()', () => {
+  /** Has a client ask for a run, and resolves once that is in progress. */
+  async function startManualRun({ timer, url }) {
+    let endRun;
+    timer.add({ id: 'slow', callback: () => new Promise((resolve) => (endRun = resolve)) });
+    const answer = (await connect(url)).runNow('slow').catch(({ code }) => code);
+    await until(() => endRun);
+    return { answer, endRun };
+  }
+
+  it.each(['drain', 'shutdown'])('straight after %s() still answers the runNow() that has ended', async (method) => {
+    const served = await serve();
+    const { answer, endRun } = await startManualRun(served);
+    setImmediate(endRun);
+    await served.timer[method]();
+    await served.exposed.close();
+    expect(await answer).toMatchObject({ number: 1, reason: 'manual' });
+  });
+
+  it('sends an answer that was waiting for a large snapshot', async () => {
+    const served = await serve();
+    const { answer, endRun } = await startManualRun(served);
+    served.timer.add(Array(10_000).fill(noop)).start();
+    endRun();
+    await served.timer.drain();
+    await served.exposed.close();
+    expect(await answer).toMatchObject({ number: 1, reason: 'manual' });
+  });
+
+  it('does not wait for a run that is still going', async () => {
+    const served = await serve();
+    const { answer } = await startManualRun(served);
+    await served.exposed.close();
+    expect(await answer).toBe('CONNECTION_FAILED');
+  });
 });
 
 it('says why it cannot start or connect', async () => {

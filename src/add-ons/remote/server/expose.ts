@@ -65,7 +65,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
 
   async function close(): Promise<void> {
     stopTakingWebSockets();
-    for (const session of sessions) session.close(Close.GOING_AWAY, 'the server is closing');
+    await Promise.all([...sessions].map((session) => session.closeAfterAnswers()));
     await new Promise((resolve) => sockets.close(resolve));
     if (!appServer) await new Promise((resolve) => server.close(resolve).closeAllConnections());
   }

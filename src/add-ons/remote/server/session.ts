@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RawData, WebSocket } from 'ws';
 import { isObject } from '../../../core/input/readers.js';
 import { Close, type Command, HEARTBEAT, MAX_BURST, MAX_RATE, type ServerMessage, VERSION } from '../protocol.js';
@@ -37,6 +38,7 @@ export class Session {
   #subscriber: Subscriber | undefined;
   /** Runs out when the hello, the next sign of life or the close is overdue. */
   #deadline: NodeJS.Timeout;
+  #commandsInProgress = 0;
   #isAlive = true;
   #wasFull = false;
   #allowance = MAX_BURST;
@@ -68,6 +70,14 @@ export class Session {
     this.#deadline = setTimeout(() => this.#socket.terminate(), CLOSE_TIMEOUT);
   }
 
+  /** Closes the connection once the commands that have ended are answered. It waits for no run that is still going. */
+  async closeAfterAnswers(): Promise<void> {
+    // The app may hear of a run's end, as from `drain()`, a few promises before we do.
+    if (this.#commandsInProgress > 0) await nextTurn();
+    this.#subscriber?.sendWaitingResults();
+    this.close(Close.GOING_AWAY, 'the server is closing');
+  }
+
   #end(): void {
     clearTimeout(this.#deadline);
     if (this.#subscriber) this.#service.broadcast.remove(this.#subscriber);
@@ -93,7 +103,9 @@ export class Session {
   }
 
   async #answer(command: Command): Promise<void> {
+    this.#commandsInProgress++;
     const result = await this.#service.carryOut(command);
+    this.#commandsInProgress--;
     if (this.#subscriber) this.#service.broadcast.sendResult(this.#subscriber, result);
   }
 

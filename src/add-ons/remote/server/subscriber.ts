@@ -65,6 +65,12 @@ export class Subscriber {
     else this.#outbox.send(json);
   }
 
+  /** Sends the results that wait for a snapshot, for when the connection will close before one can be made. */
+  sendWaitingResults(): void {
+    const results = [...(this.#resultsForThisSnapshot?.splice(0) ?? []), ...this.#resultsForNextSnapshot.splice(0)];
+    for (const result of results) this.#outbox.send(result);
+  }
+
   sendBeat(json: string): void {
     if (this.#hasSnapshot) this.#outbox.send(json);
   }
