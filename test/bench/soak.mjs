@@ -1,12 +1,13 @@
-// npm run soak: thirty days on the manual clock, then ten minutes of real time with every core kept busy.
+// npm run soak [-- 10m]: thirty days on the manual clock, then so much real time with every core kept busy.
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { parseDuration, TaskTimer } from 'tickwell';
+import { formatDuration, parseDuration, TaskTimer } from 'tickwell';
 import { cron } from 'tickwell/cron';
 import { ManualClock } from 'tickwell/testing';
 
+const REAL_TIME = parseDuration(process.argv[2] ?? '10m');
 const SAMPLES = 30;
 /** The kB by which the heap may grow over the last two thirds, once the code has been compiled. */
 const FLAT = 300;
@@ -78,9 +79,9 @@ await soak('30 days on the manual clock', {
 });
 
 for (let core = 0; core < availableParallelism(); core++) new Worker('for (;;);', { eval: true }).unref();
-await soak('10 minutes of real time', {
+await soak(`${formatDuration(REAL_TIME)} of real time`, {
   interval: 20,
-  length: parseDuration('10m'),
+  length: REAL_TIME,
   wait: sleep,
   pass: sleep,
   stall: (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
