@@ -1,54 +1,59 @@
-// Each library behind the same two calls. `ticker(ms, onTick)` returns the function that starts it.
-// `tasks(ms, periods, callback)` makes a task per period, counted in intervals, and starts them.
+// Each library behind the same calls. `ticker(ms, onTick)` returns the function that starts it.
+// `scheduler(ms)` gives `add(index, workload, callback)`, `remove(what add returned)` and `start()`.
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 
 const require = createRequire(import.meta.url);
 
-function onTicks(load, options, cadence = (period) => ({ tickInterval: period })) {
-  return async () => {
-    const { TaskTimer } = await load();
+/** For a library with one timer that runs all tasks. */
+const oneTimer = ({ TaskTimer }, options) => ({
+  ticker(interval, onTick) {
+    const timer = new TaskTimer({ interval, ...options }).on('tick', onTick);
+    return () => timer.start();
+  },
+  scheduler(interval) {
+    const timer = new TaskTimer({ interval, ...options });
     return {
-      ticker(interval, onTick) {
-        const timer = new TaskTimer({ interval, ...options }).on('tick', onTick);
-        return () => timer.start();
+      add(index, workload, callback) {
+        const id = `t${index}`;
+        timer.add({ id, ...workload.options(workload.period(index)), callback });
+        return id;
       },
-      tasks(interval, periods, callback) {
-        const timer = new TaskTimer({ interval, ...options });
-        periods.forEach((period, index) => {
-          timer.add({ id: `task-${index}`, ...cadence(period, interval), callback });
-        });
-        return timer.start();
-      },
+      remove: (id) => timer.remove(id),
+      start: () => timer.start(),
     };
-  };
-}
-
-const oneEach = (repeat) => ({
-  ticker: (interval, onTick) => () => repeat(interval, onTick),
-  tasks: (interval, periods, callback) => periods.map((period) => repeat(period * interval, callback)),
+  },
 });
 
-const tickwell = () => import('tickwell');
+/** For a library that repeats each function by itself. */
+const timerEach = (repeat, cancel) => ({
+  ticker: (interval, onTick) => () => repeat(onTick, interval),
+  scheduler: (interval) => ({
+    add: (index, { period, byHand }, callback) => repeat(byHand?.(callback) ?? callback, period(index) * interval),
+    remove: cancel,
+    start() {},
+  }),
+});
 
 export const CONTENDERS = {
-  tickwell: onTicks(tickwell),
-  "tickwell 'high'": onTicks(tickwell, { precision: 'high' }),
-  'tickwell every': onTicks(tickwell, {}, (period, interval) => ({ every: period * interval })),
-  'tickwell timeout': onTicks(tickwell, {}, (period) => ({ tickInterval: period, timeout: 1000 })),
-  setInterval: () => oneEach((ms, callback) => setInterval(callback, ms)),
-  tasktimer: onTicks(() => require('tasktimer')),
+  tickwell: async () => oneTimer(await import('tickwell')),
+  "tickwell 'high'": async () => oneTimer(await import('tickwell'), { precision: 'high' }),
+  'release 696d7ec': () => oneTimer(createRequire(join(process.env.RELEASE_FOLDER, 'index.cjs'))('tickwell')),
+  setInterval: () => timerEach(setInterval, clearInterval),
+  tasktimer: () => oneTimer(require('tasktimer')),
   driftless() {
-    const { setDriftlessInterval } = require('driftless');
-    return oneEach((ms, callback) => setDriftlessInterval(callback, ms));
+    const { setDriftlessInterval, clearDriftless } = require('driftless');
+    return timerEach(setDriftlessInterval, clearDriftless);
   },
   'toad-scheduler'() {
     const { SimpleIntervalJob, Task, ToadScheduler } = require('toad-scheduler');
     const scheduler = new ToadScheduler();
     let count = 0;
-    return oneEach((milliseconds, callback) => {
-      const id = `task-${count++}`;
+    const repeat = (callback, milliseconds) => {
+      const id = `t${count++}`;
       scheduler.addSimpleIntervalJob(new SimpleIntervalJob({ milliseconds }, new Task(id, callback), { id }));
-      return scheduler;
-    });
+      return id;
+    };
+    return timerEach(repeat, (id) => scheduler.removeById(id));
   },
 };

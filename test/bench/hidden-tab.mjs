@@ -3,7 +3,7 @@ import { until } from '../support/machine.js';
 import { serveSite } from '../support/site.js';
 import { brief, median } from './statistics.mjs';
 
-const TICKS = 400;
+const TICKS = 200;
 
 export async function measureHiddenTab() {
   if (!CHROMIUM) return ['A hidden tab: skipped, since Chromium is not installed', [], []];

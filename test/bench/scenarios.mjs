@@ -1,11 +1,12 @@
-// One measurement, in a process of its own:  node --expose-gc scenarios.mjs SCENARIO CONTENDER
+// One measurement, in a process of its own:  node --expose-gc scenarios.mjs SCENARIO CONTENDER [WORKLOAD]
+import { createHook } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CONTENDERS } from './contenders.mjs';
 import { median } from './statistics.mjs';
+import { INTERVAL, WORKLOADS } from './workloads.mjs';
 
-const INTERVAL = 20;
+const TASKS = 100_000;
 const noop = () => {};
-const many = (length, period) => Array.from({ length }, (_, index) => period(index));
 
 function heapUsed() {
   gc();
@@ -49,57 +50,57 @@ async function ticks(name) {
   };
 }
 
-async function idle(name, count) {
-  const { tasks } = await CONTENDERS[name]();
-  globalThis.kept = tasks(
-    INTERVAL,
-    many(count, () => 1e6),
-    noop,
-  );
-  heapUsed();
-  await sleep(1000);
-  const read = meter();
-  await sleep(3000);
-  return { cpu: read().percent };
-}
-
-async function dispatch(name, period) {
-  const { tasks } = await CONTENDERS[name]();
+/** Runs many tasks. The heap is read twice, since a task that has run may hold more than a new one. */
+async function tasks(name, workloadName) {
+  const workload = WORKLOADS[workloadName];
+  const scheduler = (await CONTENDERS[name]()).scheduler(INTERVAL);
   let runs = 0;
-  globalThis.kept = tasks(INTERVAL, many(100_000, period), () => {
-    runs++;
-  });
-  heapUsed();
-  await sleep(2200);
-  const [before, read] = [runs, meter()];
-  await sleep(4000);
-  return { ns: (read().ms * 1e6) / (runs - before) };
+  const callback = workload.isAsync ? async () => void runs++ : () => void runs++;
+  const emptyHeap = heapUsed();
+  const bytesPerTask = () => (heapUsed() - emptyHeap) / TASKS;
+  for (let index = 0; index < TASKS; index++) scheduler.add(index, workload, callback);
+  scheduler.start();
+  const newBytes = bytesPerTask();
+  // The collector goes on sweeping for a while, which would be most of the CPU of a process that idles.
+  await sleep(workloadName === 'idle' ? 3000 : 1000);
+  const [runsBefore, read] = [runs, meter()];
+  await sleep(3000);
+  const { ms, percent } = read();
+  return { ns: (ms * 1e6) / (runs - runsBefore), cpu: percent, newBytes, usedBytes: bytesPerTask() };
 }
 
-/** Measured after every task has run, since a task that has run holds more than a new one. */
-async function memory(name) {
-  const { tasks } = await CONTENDERS[name]();
-  const periods = many(100_000, (index) => 10 + (index % 10));
-  const before = heapUsed();
-  globalThis.kept = tasks(INTERVAL, periods, noop);
-  await sleep(1500);
-  return { bytes: (heapUsed() - before) / periods.length };
-}
-
-async function churn(count) {
-  const { TaskTimer } = await import('tickwell');
-  const timer = new TaskTimer(INTERVAL).start();
-  const addAndRemove = (size) => {
-    for (let index = 0; index < size; index++)
-      timer.add({ id: `task-${index}`, tickInterval: 1000 + (index % 100), callback: noop });
-    for (let index = 0; index < size; index++) timer.remove(`task-${index}`);
-  };
+async function churn(name) {
+  const scheduler = (await CONTENDERS[name]()).scheduler(INTERVAL);
+  const notDueSoon = { ...WORKLOADS.mixed, period: (index) => 1000 + (index % 100) };
+  function addAndRemove(length) {
+    const added = Array.from({ length }, (_, index) => scheduler.add(index, notDueSoon, noop));
+    for (const task of added) scheduler.remove(task);
+  }
+  scheduler.start();
   addAndRemove(10_000);
-  const before = heapUsed();
+  const heapBefore = heapUsed();
   const start = performance.now();
-  addAndRemove(count);
-  const ms = performance.now() - start;
-  return { ms, left: (heapUsed() - before) / 1000 };
+  addAndRemove(TASKS);
+  const us = (1000 * (performance.now() - start)) / TASKS;
+  // Node holds on to some of what was removed until the turn of the event loop ends.
+  await sleep(INTERVAL);
+  return { us, left: (heapUsed() - heapBefore) / 1000 };
+}
+
+/** Counts the timeouts and immediates that Node calls back, so that no library has to be taken at its word. */
+async function wakes(name) {
+  const scheduler = (await CONTENDERS[name]()).scheduler(10);
+  const count = { wakes: 0, runs: 0 };
+  const minute = sleep(60_000);
+  const hostTimers = new Set();
+  createHook({
+    init: (id, type) => (type === 'Timeout' || type === 'Immediate') && hostTimers.add(id),
+    before: (id) => hostTimers.has(id) && count.wakes++,
+  }).enable();
+  scheduler.add(0, { ...WORKLOADS.mixed, period: () => 2500 }, () => count.runs++);
+  scheduler.start();
+  await minute;
+  return count;
 }
 
 async function nextTime(name) {
@@ -122,16 +123,7 @@ async function nextTime(name) {
   return { us: round(2000) };
 }
 
-const SCENARIOS = {
-  ticks,
-  idle: (name) => idle(name, 100_000),
-  idleMillion: (name) => idle(name, 1_000_000),
-  mixed: (name) => dispatch(name, (index) => 1 + (index % 100)),
-  allDue: (name) => dispatch(name, () => 1),
-  memory,
-  churn: (name) => churn(Number(name.replaceAll(',', ''))),
-  nextTime,
-};
+const SCENARIOS = { ticks, tasks, churn, wakes, nextTime };
 
-const [scenario, contender] = process.argv.slice(2);
-process.stdout.write(JSON.stringify(await SCENARIOS[scenario](contender)), () => process.exit());
+const [scenario, ...args] = process.argv.slice(2);
+process.stdout.write(JSON.stringify(await SCENARIOS[scenario](...args)), () => process.exit());

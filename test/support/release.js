@@ -85,8 +85,10 @@ export async function installRelease() {
   return { folder: FOLDER, load: loaderIn(FOLDER) };
 }
 
-/** A suite that needs the release. A shallow clone lacks it: there the suite says so and skips, but under CI it fails. */
+/** Whether the history holds the release. That of a shallow clone does not. */
+export const hasRelease = () => spawnSync('git', ['cat-file', '-e', `${COMMIT}^{commit}`], { cwd: ROOT }).status === 0;
+
+/** A suite that needs the release. Without it, the suite says so and skips, but under CI it fails. */
 export function describeWithRelease(title, suite) {
-  const isInHistory = spawnSync('git', ['cat-file', '-e', `${COMMIT}^{commit}`], { cwd: ROOT }).status === 0;
-  return describeWith(isInHistory, `${NAME} (run "git fetch --unshallow" to get it)`, title, suite);
+  return describeWith(hasRelease(), `${NAME} (run "git fetch --unshallow" to get it)`, title, suite);
 }
