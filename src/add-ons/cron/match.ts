@@ -54,10 +54,11 @@ function matchWithCroner(fields: string[]): Match {
   };
 }
 
-function daysLeftInMonth(local: number): number {
-  const date = new Date(local);
+/** The start of the last day of the month that holds a time. */
+function lastDayOfMonth(local: number): number {
+  const date = new Date(startOfDay(local));
   // Day 0 of a month is the last of the month before.
-  return (date.setUTCMonth(date.getUTCMonth() + 1, 0) - local) / DAY;
+  return date.setUTCMonth(date.getUTCMonth() + 1, 0);
 }
 
 /** Keeps the times that are one of `counts` days before the last day of their month. */
@@ -65,8 +66,12 @@ function beforeLastDay(match: Match, counts: number[]): Match {
   return (local) => {
     let next = match(local);
     while (next < local + CYCLE) {
-      if (counts.includes(daysLeftInMonth(next))) return next;
-      next = match(startOfDay(next) + DAY - 1);
+      const day = startOfDay(next);
+      const lastDay = lastDayOfMonth(day);
+      const daysToCome = counts.map((count) => lastDay - count * DAY).filter((named) => named >= day);
+      if (daysToCome.includes(day)) return next;
+      const nextMonth = lastDay + DAY;
+      next = match(Math.min(...daysToCome, nextMonth) - 1);
     }
     return Infinity;
   };

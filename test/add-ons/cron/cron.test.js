@@ -69,6 +69,18 @@ it.each([
   expectTimes(cron(pattern, { utcOffset: 0 }), '2027-02-01T00:00Z', days);
 });
 
+it('counts L-n back from the end of each month, and never into another', () => {
+  const isNamed = (day, count) =>
+    new Date(day + (count + 1) * DAY).getUTCDate() === 1 &&
+    new Date(day).getUTCMonth() === new Date(day + count * DAY).getUTCMonth();
+  const days = Array.from({ length: 731 }, (_, index) => Date.UTC(2027, 0, 1 + index));
+  for (let count = 0; count <= 30; count++) {
+    const expected = days.filter((day) => isNamed(day, count)).map((day) => new Date(day + 9 * HOUR).toJSON());
+    expect(expected.length).toBeGreaterThanOrEqual(14);
+    expectTimes(cron(`0 9 L-${count} * *`, { utcOffset: 0 }), '2027-01-01T00:00Z', expected);
+  }
+});
+
 it('gives the same answer whatever it was asked before', () => {
   const make = () => cron('7,50 */20 9-17/4 * * 1-5', { timezone: 'Europe/Berlin' });
   const used = make();
