@@ -16,13 +16,19 @@ const NICKNAMES = new Map([
   ['@secondly', '* * * * * *'],
 ]);
 
-/** A `#` after a space starts a comment, unless it is the third Tuesday typed as `2 # 3`. */
-const COMMENT = / #(?! ?(\d+|L)( ?[,#]| \d{4}| \*|$)).*/i;
+/** A `#` that begins a word starts a comment, unless it is the third Tuesday typed as `2 # 3`. */
+const COMMENT = /(^| )#(?! ?(\d+|L)( ?[,#]| \d{4}| \*|["']?$)).*/i;
 const ZONE_PREFIX = /^(?:CRON_)?TZ ?= ?(\S+) /i;
+
+/** Text on one line, with its words one space apart. A comment ends with its own line, so it hides no second pattern. */
+function withoutComments(text: string): string {
+  const lines = text.split(/[\r\n]/).map((line) => unquote(line.replace(/\s+/g, ' ')).trim().replace(COMMENT, ''));
+  return lines.filter(Boolean).join(' ');
+}
 
 /** Splits a pattern into 5 to 7 fields as they were typed, and the zone of its `CRON_TZ=` prefix. */
 export function splitPattern(pattern: string): { fields: string[]; timezone: string | undefined } {
-  const line = unquote(pattern.replace(/\s+/g, ' ')).trim().replace(COMMENT, '');
+  const line = withoutComments(pattern);
   const timezone = ZONE_PREFIX.exec(line)?.[1];
   const text = unquote(line.replace(ZONE_PREFIX, '')).replace(/[\u2010-\u2015]/g, '-');
   const advice = adviceOnDialect(text);
