@@ -23,8 +23,8 @@ function adviceOnAws(text: string): string | undefined {
 }
 
 function adviceOnPeriod(text: string): string | undefined {
-  const [, afterEvery, inRate] = /^(?:@?every (.+)|rate ?\((.+)\))$/i.exec(text) ?? [];
-  const period = afterEvery ?? inRate;
+  const [, afterEvery, inRate, alone] = /^(?:@?every (.+)|rate ?\((.+)\)|(\d+ ?[a-z]+))$/i.exec(text) ?? [];
+  const period = afterEvery ?? inRate ?? alone;
   if (!period || !/^\d/.test(period)) return undefined;
   return `this is a period, not a pattern. Give the task every: ${show(period)}, or use repeat()`;
 }
@@ -37,6 +37,12 @@ function adviceOnReboot(text: string): string | undefined {
 function adviceOnHash(text: string): string | undefined {
   if (!/(^|[ ,])H($|[ ,/(])/.test(text)) return undefined;
   return "H is how Jenkins spreads its load. Use * or a number in its place, and the task's jitter option";
+}
+
+function adviceOnZone(text: string): string | undefined {
+  const [, pattern, zone] = /^(.+) (UTC|GMT|[A-Z][a-z]{3,}\/[A-Z][\w/-]+|Etc\/\S+)$/.exec(text) ?? [];
+  if (!zone || !pattern?.split(' ').every((word) => word.startsWith('@') || looksLikeField(word))) return undefined;
+  return `a zone cannot follow the fields. Use cron(${show(pattern)}, { timezone: ${show(zone)} })`;
 }
 
 function adviceOnCommand(text: string): string | undefined {
@@ -53,7 +59,6 @@ function adviceOnCommand(text: string): string | undefined {
 
 /** What to use instead, if the text is meant for another scheduler. Its words are one space apart. */
 export function adviceOnDialect(text: string): string | undefined {
-  return (
-    adviceOnAws(text) || adviceOnPeriod(text) || adviceOnReboot(text) || adviceOnHash(text) || adviceOnCommand(text)
-  );
+  const advisers = [adviceOnAws, adviceOnPeriod, adviceOnReboot, adviceOnHash, adviceOnZone, adviceOnCommand];
+  return advisers.map((advise) => advise(text)).find(Boolean);
 }

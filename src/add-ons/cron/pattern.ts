@@ -2,7 +2,7 @@ import { refuse, show } from '../../core/input/readers.js';
 import { invalidCron } from './invalid-cron.js';
 import { justBefore, type Match, matchOf } from './match.js';
 import type { LocalTimes } from './next.js';
-import { DAY_OF_WEEK, FIELDS, type Field, HOUR, MINUTE, normaliseField, YEAR } from './normalise.js';
+import { DAY_OF_MONTH, DAY_OF_WEEK, FIELDS, type Field, HOUR, MINUTE, normaliseField, YEAR } from './normalise.js';
 import { type NamedZone, readTimezone } from './read-zone.js';
 import { splitPattern } from './split.js';
 
@@ -22,21 +22,28 @@ function guessAt(sixth: string): string {
   return /^[a-z]/i.test(sixth) ? '. If it is a command, give the pattern alone' : '';
 }
 
-/** Finds the field at fault by trying each alone. */
-function blame(pattern: string, typed: string[], fields: string[], cause: unknown): never {
-  const index = fields.findIndex((_, suspect) => {
-    try {
-      return !matchOf(fields.map((field, other) => (other === suspect ? field : '*')));
-    } catch {
-      return true;
-    }
-  });
+function isValidAlone(fields: string[], index: number): boolean {
+  try {
+    matchOf(fields.map((field, other) => (other === index ? field : '*')));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Refuses a pattern, and names the field at fault. */
+function refuseField(pattern: string, typed: string[], fields: string[], cause: unknown): never {
+  // A year or a command after five fields shifts them all, so the others only seem to be at fault.
+  const guess = typed.length > 5 && !isValidAlone(fields, DAY_OF_WEEK) ? guessAt(typed[DAY_OF_WEEK] as string) : '';
+  const index = guess ? DAY_OF_WEEK : fields.findIndex((_, each) => !isValidAlone(fields, each));
   const { name, min, max, extras } = FIELDS[index] as Field;
-  const accepted = `${min} to ${max}${extras ? `, ${extras}` : ''}, *, lists, ranges and steps from 1 to ${max - min + 1}`;
+  const maxStep = max - min + 1;
+  const accepted = `${min} to ${max}${extras ? `, ${extras}` : ''}, *, lists, ranges and steps from 1 to ${maxStep}`;
   // A pattern of five fields has no seconds.
   const text = typed[typed.length === 5 ? index - 1 : index] as string;
-  const guess = typed.length > 5 && index === DAY_OF_WEEK ? guessAt(text) : '';
-  return invalidCron(pattern, `the ${name} field is ${show(text)}, but takes ${accepted}${guess}`, cause);
+  const isLongStep = index <= DAY_OF_MONTH && Number(/\/(\d+)/.exec(text)?.[1]) > maxStep;
+  const advice = isLongStep ? '. For a longer step, use repeat()' : guess;
+  return invalidCron(pattern, `the ${name} field is ${show(text)}, but takes ${accepted}${advice}`, cause);
 }
 
 function whyNever(fields: string[]): string {
@@ -57,7 +64,7 @@ export function readPattern(pattern: unknown): Pattern {
   try {
     match = matchOf(fields);
   } catch (error) {
-    blame(pattern, typed, fields, error);
+    refuseField(pattern, typed, fields, error);
   }
   if (match(justBefore(1)) === Infinity) invalidCron(pattern, `it never occurs, since ${whyNever(fields)}`);
   return {
