@@ -4,13 +4,19 @@ import { DAY_OF_WEEK, FIELDS, type Field, HOUR, MINUTE, MONTH, SECOND, YEAR } fr
 /** The fields whose steps cronstrue words as a steady pace: "every 45 minutes". */
 const PACED: number[] = [SECOND, MINUTE, HOUR, MONTH];
 
-/** Lists the values of a step that does not divide its field, since it starts over: 45 minutes, then 15. */
+/**
+ * Lists the values of a step that keeps no steady pace. A step of 45 minutes starts over each hour, so its gaps are
+ * 45 and 15 minutes. `50/15` has only one value, so it is hourly.
+ */
 function listUnevenStep(item: string, { min, max }: Field): string {
   const [, from = min, to = max, step] = /^(?:\*|(\d+)-(\d+))\/(\d+)$/.exec(item) ?? [];
-  if (!step || Number(to) < max || (max - min + 1) % Number(step) === 0) return item;
+  if (!step) return item;
   const values = [];
-  for (let value = Number(from); value <= max; value += Number(step)) values.push(value);
-  return values.join();
+  for (let value = Number(from); value <= Number(to); value += Number(step)) values.push(value);
+  const size = max - min + 1;
+  const startsOverEarly = Number(to) >= max && size % Number(step) !== 0;
+  const neverSteps = values.length === 1 && Number(step) < size;
+  return startsOverEarly || neverSteps ? values.join() : item;
 }
 
 /** cronstrue misreads `#` or `L` after a range or a step, `#L`, and a year of under four digits. */

@@ -257,6 +257,8 @@ it.each([
   ['@minutely', 'Every minute'],
   ['@secondly', 'Every second'],
   ['*/45 * * * *', 'At 0 and 45 minutes past the hour'],
+  ['50/15 * * * *', 'At 50 minutes past the hour'],
+  ['10-30/45 * * * *', 'At 10 minutes past the hour'],
   ['10/45 * * * * *', 'At 10 and 55 seconds past the minute'],
   ['0 */10 * * *', 'At 12:00 AM, 10:00 AM and 08:00 PM'],
   ['0 0 1 */5 *', 'At 12:00 AM, on day 1 of the month, only in January, June, and November'],
