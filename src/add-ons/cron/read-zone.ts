@@ -58,6 +58,8 @@ export function readUtcOffset(value: unknown, name: string): NamedZone {
     const text = unquote(value);
     // "-300" is a number from the environment, but "-0300" and "-03" are ISO 8601.
     minutes = /^[+-]?(0|[1-9]\d{0,2})$/.test(text) ? Number(text) : minutesOf(text);
+    // Zones are whole quarters of an hour from UTC, so "+530" is not minutes, but 5:30 without its colon.
+    if (/^[+-]?\d{3}$/.test(text) && Number(text) % 15 !== 0) minutes = undefined;
   }
   if (typeof minutes === 'number' && minutes !== 0 && Math.abs(minutes) <= MAX_HOURS) {
     const meant = Math.round(minutes * 60);

@@ -183,6 +183,8 @@ describe('zones', () => {
     [{ utcOffset: '-5' }, /not hours. Use -300 or "UTC-05:00"/],
     [{ utcOffset: 5.5 }, /not hours. Use 330/],
     [{ utcOffset: 'Europe/Berlin' }, /minutes east of UTC/],
+    [{ utcOffset: '+530' }, /text like "\+02:00"/],
+    [{ utcOffset: '-500' }, /text like "\+02:00"/],
     [{ utcOffset: '' }, /minutes east of UTC/],
     [{ timeZone: 'UTC' }, /Did you mean "timezone"/],
   ])('refuses %j, and says what to use', (options, message) => {
