@@ -35,6 +35,17 @@ function instantOf(local: number, zone: Zone): number {
   return local - before < at ? local - before : Math.max(local - after, at);
 }
 
+function readLength(period: unknown): number {
+  const name = 'repeat: the period';
+  const length = readNonzeroDuration(period, name);
+  if (!Number.isInteger(length)) refuse(name, period, 'a whole number of ms');
+  // A duration's year is 365.25 days, so the time of day would move by six hours each year.
+  if (typeof period === 'string' && /[\d\s]y/i.test(period)) {
+    refuse(name, period, 'in weeks or less, since years differ in length. For the same date each year, use cron()');
+  }
+  return length;
+}
+
 function readStart(from: unknown, timezone: NamedZone | undefined): Start {
   const [, day, time = 'T00:00'] = (typeof from === 'string' && WITHOUT_OFFSET.exec(unquote(from))) || [];
   if (!timezone || !day) {
@@ -51,7 +62,7 @@ function readStart(from: unknown, timezone: NamedZone | undefined): Start {
 }
 
 function describeRepeat(period: number, local: number, zoneName: string): string {
-  const date = new Date(Math.min(local, LAST_DATE)).toJSON().replace('T', ' ');
+  const date = new Date(Math.max(-LAST_DATE, Math.min(local, LAST_DATE))).toJSON().replace('T', ' ');
   return `Every ${formatDuration(period)} from ${date.replace(/(:00)?\.000Z|Z/, '')} (${zoneName})`;
 }
 
@@ -60,8 +71,7 @@ function describeRepeat(period: number, local: number, zoneName: string): string
  * sleep, pauses and restarts. With a `timezone`, a period of whole days or weeks keeps its local time.
  */
 export function repeat(period: Duration, options: RepeatOptions): Required<Schedule> {
-  const length = readNonzeroDuration(period, 'repeat: the period');
-  if (!Number.isInteger(length)) refuse('repeat: the period', period, 'a whole number of ms');
+  const length = readLength(period);
   const { from, timezone } = readOptions(options ?? {}, 'repeat', { from: (value) => value, timezone: readTimezone });
   const start = readStart(from, timezone);
   const { name, zone } = timezone ?? UTC;

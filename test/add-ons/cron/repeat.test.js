@@ -88,6 +88,11 @@ it('has no time past the last date', () => {
   expect([HOUR, DAY].map((period) => repeat(period, { from: 0 }).next(8.64e15))).toEqual([null, null]);
 });
 
+it('takes the first date of all as its start', () => {
+  const schedule = repeat('1h', { from: -8.64e15, timezone: 'America/New_York' });
+  expect(schedule.next(EPOCH)).toBe(EPOCH + HOUR);
+});
+
 it('describes itself', () => {
   expect(repeat('2 weeks', { from: '2027-03-01 09:00', timezone: 'Europe/Berlin' }).description).toBe(
     'Every 14 days from 2027-03-01 09:00 (Europe/Berlin)',
@@ -101,6 +106,8 @@ it.each([
   [0, { from: EPOCH }, /the period is 0/],
   [1.5, { from: EPOCH }, /a whole number of ms/],
   ['1 month', { from: EPOCH }, /cron/],
+  ['1 year', { from: EPOCH }, /years differ in length.*cron/],
+  ['every year', { from: EPOCH }, /years differ in length/],
   ['1d', undefined, /from is undefined/],
   ['1d', { form: EPOCH }, /Did you mean "from"/],
   ['1d', { from: '2027-02-30', timezone: 'UTC' }, /from is "2027-02-30", but must be a date that exists/],
