@@ -11,7 +11,7 @@ export type DateInput =
 export const LAST_DATE = 8.64e15;
 
 const ISO =
-  /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(?:(Z|UTC|[+-]\d\d(?::?\d\d)?)(?:\[.+\])?)?)?$/i;
+  /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(?:(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)(?:\[.+\])?)?)?$/i;
 /** What `toUTCString()` and `String(date)` give, which every host must be able to parse. */
 const PRINTED = /^(\w+,? \w+ \w+ \d{4} [\d:]+ GMT)([+-]\d{4}( \(.+\))?)?$/;
 
@@ -29,7 +29,7 @@ function fromIso(text: string): number {
   const [, day, hour, minute = ':00', second = '', zone] = ISO.exec(text) ?? [];
   const local = `${day}T${(hour ?? '').padStart(2, '0')}${minute}${second.replace(',', '.')}`;
   const offset = zone
-    ?.replace(/z|utc/i, 'Z')
+    ?.replace(/z|utc|gmt/i, 'Z')
     .replace(/(\d\d):?(\d\d)?/, (_, hours, minutes = '00') => `${hours}:${minutes}`);
   const asUtc = new Date(`${local}Z`);
   const date = new Date(local + (offset ?? ''));

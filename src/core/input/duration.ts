@@ -21,7 +21,7 @@ const UNITS = ['day', 'hour', 'minute', 'second'] as const;
 function withUnits(text: string): string {
   return (
     text
-      .replace(/^every\s+([\d.])?/i, (_, digit = '1') => digit)
+      .replace(/^@?every\s+([\d.])?/i, (_, digit = '1') => digit)
       .replace(/^(\d+):([0-5]\d):([0-5]\d(\.\d+)?)$/, '$1h$2m$3s')
       .replace(/^P((?:[\d.]+[WD])*)(?:T(.+))?$/i, (_, days, time = '') => days + time.toLowerCase())
       // After hours or before seconds, "M" cannot be months.
