@@ -12,7 +12,7 @@ import { DAY, hostZone } from './zone.js';
 interface CronOptions {
   /** An IANA zone such as `'Europe/Berlin'`, or an offset such as `'+02:00'`. Default: the host's zone. */
   timezone?: string;
-  /** A fixed offset instead: minutes east of UTC, or text such as `'+02:00'`. */
+  /** A fixed offset, in place of `timezone`: minutes east of UTC, or text such as `'+02:00'`. */
   utcOffset?: number | string;
 }
 
@@ -28,8 +28,8 @@ function chooseZone(prefix: NamedZone | undefined, options: unknown): NamedZone 
 }
 
 /**
- * The schedule of a cron pattern: 5 fields, 6 with seconds first, or 7 with a year last.
- * Throws `INVALID_CRON` on a bad one.
+ * Makes a task's `schedule` from a cron pattern, such as `'0 9 * * mon-fri'`. A pattern has 5 fields, 6 with seconds
+ * first, or 7 with a year last. Throws `INVALID_CRON` if the pattern is not valid.
  */
 export function cron(pattern: string, options?: CronOptions): Required<Schedule> {
   const times = readPattern(pattern);
@@ -44,7 +44,7 @@ export function cron(pattern: string, options?: CronOptions): Required<Schedule>
   return withSource(schedule, { cron: pattern, timezone: name });
 }
 
-/** Whether `cron()` would take this pattern. */
+/** Whether this is a valid pattern for `cron()`. It does not throw on a bad one. */
 export function isCron(pattern: unknown): boolean {
   try {
     readPattern(pattern);

@@ -1,22 +1,22 @@
 import { LAST_DATE } from '../../core/input/date.js';
 import { changeNear, DAY, type Zone } from './zone.js';
 
-/** Times as a clock on a wall shows them, which knows no zone. */
+/** A series of local times, such as 09:00 each day. A local time is written as the epoch ms that it would be in UTC. */
 export interface LocalTimes {
-  /** The first of them after `local`, both written as epoch ms, or Infinity. */
+  /** The first of the times that is later than `local`, or Infinity if there is none. */
   match(local: number): number;
-  /** They keep their pace through a clock change, as a pattern does whose minute or hour starts with `*`. */
+  /** The times keep their pace through a clock change. That holds for a pattern whose minute or hour starts with `*`. */
   followsRealTime: boolean;
 }
 
-/** A pattern that clock changes skip so often in a row never occurs. */
+/** If clock changes skip a pattern this many times in a row, it is taken never to occur. */
 const MAX_GAPS = 50;
 const LAST_LOCAL_TIME = LAST_DATE - DAY;
 
 /**
  * The first instant after `instant` at which one of the local times occurs in a zone.
- * Those that follow real time occur whenever the local clock shows them: twice in a repeated
- * hour, never in a skipped one. Any others occur the first time, and at the end of a gap.
+ * Times that follow real time occur whenever the local clock shows them: twice in a repeated hour, and never in a
+ * skipped one. Other times occur once: in the first pass of a repeated hour, and at the end of a skipped one.
  */
 export function nextInZone({ match, followsRealTime }: LocalTimes, zone: Zone, instant: number): number | null {
   const near = changeNear(zone, instant);

@@ -15,7 +15,7 @@ interface RepeatOptions {
   timezone?: string;
 }
 
-/** The first time of a schedule, as an instant and as its zone's clocks were meant to show it. */
+/** The first time of a schedule: the instant at which it occurs, and the local time that was asked for. */
 interface Start {
   instant: number;
   local: number;
@@ -67,8 +67,8 @@ function describeRepeat(period: number, local: number, zoneName: string): string
 }
 
 /**
- * The schedule that is due at `from` and each period after it. It follows the calendar, so it holds through
- * sleep, pauses and restarts. With a `timezone`, a period of whole days or weeks keeps its local time.
+ * Makes a task's `schedule` that is due at `from` and each period after it. The times come from the calendar, so sleep,
+ * pauses and restarts do not move them. With a `timezone`, a period of whole days or weeks keeps its local time.
  */
 export function repeat(period: Duration, options: RepeatOptions): Required<Schedule> {
   const length = readLength(period);
@@ -83,7 +83,7 @@ export function repeat(period: Duration, options: RepeatOptions): Required<Sched
     const next = firstAfter(after, start.instant, length);
     return next <= LAST_DATE ? next : null;
   });
-  // No instant stands for a local time that clocks skip.
+  // If clocks skip the first local time, its instant would give a copy another time of day, so the source has text.
   const isSkipped = start.instant + zone(start.instant) !== start.local;
   const first = isSkipped ? new Date(start.local).toJSON().replace('Z', '') : start.instant;
   return withSource(schedule, { repeat: length, from: first, timezone: timezone?.name });

@@ -4,10 +4,11 @@ import { isObject, type Reader, readOptions, refuse, unquote } from './readers.j
 /** Milliseconds, or text such as `'5s'`, `'1h 30m'`, `'PT5M'` or `'00:05:00'`. */
 export type Duration = number | string;
 
-/** A duration drawn at random, anew each time. */
+/** A range from which a new random duration is drawn each time. */
 export interface DurationRange {
-  /** Default: 0, or for `every` the timer's interval. */
+  /** The shortest duration. The default is 0, or the timer's interval when the range is given as `every`. */
   min?: Duration;
+  /** The longest duration. */
   max: Duration;
 }
 
@@ -46,14 +47,16 @@ function fromText(text: string): number {
   return rest ? NaN : Number(total.toPrecision(15));
 }
 
-/** What text that could not be read must be instead, if its mistake is a common one. */
+/** For a common mistake, the words that follow "must be" in the error's message. */
 function adviceOn(text: string): string | undefined {
   if (/[*@]/.test(text)) return 'a duration. For a pattern, use schedule: cron()';
-  if (/M(\b|[\dT])|[\d\s][Mm][Oo]/.test(text)) return 'in "m" for minutes. For months, use schedule: cron()';
-  if (/\d,\d/.test(text)) return 'a number with no comma';
-  if (/\d:/.test(text)) return 'hours:minutes:seconds';
+  if (/M(\b|[\dT])|[\d\s][Mm][Oo]/.test(text))
+    return 'a fixed length. Write minutes as "m". For months, use schedule: cron()';
+  if (/\d,\d/.test(text)) return 'written without a comma, like "1.5s" or "1500ms"';
+  if (/\d:/.test(text)) return 'hours:minutes:seconds, like "00:05:00"';
 }
 
+/** Reads a duration of at least `min` ms, and returns it in ms. */
 export function readDuration(value: unknown, name: string, min = 0): number {
   const text = typeof value === 'string' && value.length <= MAX_LENGTH ? unquote(value) : '';
   const duration = text ? fromText(text) : value;
@@ -69,18 +72,19 @@ export function readDuration(value: unknown, name: string, min = 0): number {
 /** Reads a duration for which 0 would make no sense. */
 export const readNonzeroDuration: Reader<number> = (value, name) => readDuration(value, name, 1);
 
+/** Reads a duration, or a `{ min, max }` range of them. */
 export const readPeriod: Reader<Period> = (value, name) => {
   if (!isObject(value)) return readDuration(value, name);
   const range = readOptions(value, name, { min: readDuration, max: readDuration });
   return Object.freeze({ ...range, max: readDuration(value.max, `${name}: max`, range.min) });
 };
 
-/** Reads a duration as every option does, and returns it in ms. Throws on what is ambiguous. */
+/** Turns a duration such as `'1h 30m'` into ms, as the options do. Throws if it is not valid, or is ambiguous. */
 export function parseDuration(duration: Duration): number {
   return readDuration(duration, 'The duration');
 }
 
-/** Puts a duration in words that `parseDuration` reads back: `'1 hour 30 minutes'`. */
+/** Puts a duration in words, such as `'1 hour 30 minutes'`. `parseDuration` can read the result. */
 export function formatDuration(duration: Duration): string {
   let rest = parseDuration(duration);
   const parts: string[] = [];

@@ -25,7 +25,7 @@ export type ErrorCode = keyof typeof ErrorCode;
 /** Marks the errors of every copy of tickwell. A program that mixes `require` and `import` loads two. */
 const BRAND = /* @__PURE__ */ Symbol.for('tickwell.error');
 
-/** Every error that tickwell itself raises. */
+/** The class of every error that tickwell itself throws or reports. Its `code` says what kind it is. */
 export class TaskTimerError extends Error {
   /** @internal Bundlers rename classes, and consoles print this name. */
   static override readonly name = 'TaskTimerError';
@@ -37,7 +37,7 @@ export class TaskTimerError extends Error {
   }
 
   override name = 'TaskTimerError';
-  /** What went wrong, for programs. The message is for people. */
+  /** The kind of error. Test this in a program, rather than the message. */
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {

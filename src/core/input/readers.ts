@@ -17,6 +17,7 @@ export function show(value: unknown): string {
   return text?.length > 60 ? `${text.slice(0, 60)}...` : text;
 }
 
+/** Throws the error for a bad value: "`name` is `value`, but must be `accepted`." */
 export function refuse(name: string, value: unknown, accepted: string, code: ErrorCode = 'INVALID_OPTION'): never {
   throw new TaskTimerError(code, `${name} is ${show(value)}, but must be ${accepted}.`);
 }
@@ -26,10 +27,12 @@ export function conflict(owner: string, problem: string, code: ErrorCode = 'INVA
   throw new TaskTimerError(code, `${owner}: ${problem}.`);
 }
 
+/** Whether a value is an object, and neither `null` nor an array. */
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** Makes a reader that returns a value as it is if it passes `test`. `accepted` puts the test in words. */
 export function accepting<T>(accepted: string, test: (value: unknown) => boolean): Reader<T> {
   return (value, name) => (test(value) ? (value as T) : refuse(name, value, accepted));
 }
@@ -39,7 +42,7 @@ export function unquote(text: string): string {
   return text.trim().replace(/^(["'])(.*)\1$/, '$2');
 }
 
-/** Reads one of the choices, and returns it as listed. One in lower case is also read from text in any case. */
+/** Makes a reader for one of the choices. It also takes a choice as text in any case, such as `'Skip'` or `'false'`. */
 export function oneOf<const T>(...choices: T[]): Reader<T> {
   return (value, name) => {
     const text = typeof value === 'string' && unquote(value).toLowerCase();
@@ -48,7 +51,7 @@ export function oneOf<const T>(...choices: T[]): Reader<T> {
   };
 }
 
-/** Reads a number that passes `test`, also from text such as `'3'`. `accepted` puts the test in words. */
+/** Makes a reader for a number that passes `test`, or text such as `'3'`. `accepted` puts the test in words. */
 export function readNumber(accepted: string, test: (value: number) => boolean): Reader<number> {
   return (value, name) => {
     // Number() would read blank text as 0.
@@ -57,6 +60,7 @@ export function readNumber(accepted: string, test: (value: number) => boolean): 
   };
 }
 
+/** Makes a reader for a whole number from `min` up. */
 export function wholeNumber(min: number, orInfinity = false): Reader<number> {
   return readNumber(
     `a whole number from ${min}${orInfinity ? ' to Infinity' : ' up'}`,
@@ -64,10 +68,12 @@ export function wholeNumber(min: number, orInfinity = false): Reader<number> {
   );
 }
 
+/** Makes a reader for a function of type `T`. */
 export function aFunction<T>(): Reader<T> {
   return accepting('a function', (value) => typeof value === 'function');
 }
 
+/** Makes a reader for an object that has all of these methods. */
 export function withMethods<T>(...methods: string[]): Reader<T> {
   return accepting(
     `an object with ${methods.join('(), ')}()`,
@@ -75,9 +81,11 @@ export function withMethods<T>(...methods: string[]): Reader<T> {
   );
 }
 
+/** Reads text that is not empty, and leaves it as it is. */
 export const readText: Reader<string> = (value, name) =>
   value && typeof value === 'string' ? value : refuse(name, value, 'text that is not empty');
 
+/** Reads `true` or `false`, also from text. */
 export const readBoolean: Reader<boolean> = /* @__PURE__ */ oneOf(true, false);
 
 /** Whether two names differ, letter case aside, by no more than two letters in one place. */
@@ -96,8 +104,8 @@ function refuseUnknown(owner: string, typed: string, names: string[]): never {
 }
 
 /**
- * Reads an options object into a new one, with a reader per name, and refuses other names.
- * An option given as `undefined` or `null` is kept, as `undefined`.
+ * Checks each option with the reader of the same name, and returns the results in a new object. An option that has
+ * no reader is refused. One that is given as `undefined` or `null` is in the result, as `undefined`.
  */
 export function readOptions<R extends Record<string, Reader<unknown>>>(
   input: unknown,
