@@ -41,7 +41,8 @@ function adviceOnHash(text: string): string | undefined {
 
 function adviceOnZone(text: string): string | undefined {
   const [, pattern, zone] = /^(.+) (UTC|GMT|[A-Z][a-z]{3,}\/[A-Z][\w/-]+|Etc\/\S+)$/.exec(text) ?? [];
-  if (!zone || !pattern?.split(' ').every((word) => word.startsWith('@') || looksLikeField(word))) return undefined;
+  if (!zone || looksLikeField(zone)) return undefined;
+  if (!pattern?.split(' ').every((word) => word.startsWith('@') || looksLikeField(word))) return undefined;
   return `a zone cannot follow the fields. Use cron(${show(pattern)}, { timezone: ${show(zone)} })`;
 }
 

@@ -149,6 +149,7 @@ it.each([
   ['0 9 * * mon-fri backup', /is "backup".*If it is a command/],
   ['0 9 * * mon 2029', /put the seconds first/],
   ['0 9 * * mon Europe/Berlin', /Use cron\("0 9 \* \* mon", { timezone: "Europe\/Berlin" }\)/],
+  ['0 9 * * Monday/Friday', /the day of week field/],
   ['@daily UTC', /timezone: "UTC"/],
   ['*/90 * * * *', /steps from 1 to 60. For a longer step, use repeat\(\)/],
   ['5m', /every: "5m"/],
