@@ -1,21 +1,22 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
-import { extname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { buildDashboard } from '../scripts/build/dashboard.mjs';
 
-const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' };
-/** Names of plain words and dots, so that no path leaves its folder. */
-const SERVED = /^\/(demo(\/dashboard)?|dist|node_modules\/uplot\/dist)\/\w[\w.-]*\.(html|js|css)$/;
+const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 /** Serves the demo's pages on loopback: on `port` or, if that is taken, on a free one. */
 export async function serveDemo(port = 0) {
-  const server = createServer(async (request, response) => {
+  const files = new Map([
+    ['/', await buildDashboard({ script: pathOf('dashboard/main.js'), style: pathOf('dashboard/style.css') })],
+    ['/minimal.html', await readFile(pathOf('minimal.html'))],
+    ['/dist/tickwell.min.js', await readFile(pathOf('../dist/tickwell.min.js'))],
+  ]);
+  const server = createServer((request, response) => {
     const [path] = request.url.split('?');
-    // The pages use relative paths, so that any static server on the repository can serve them too.
-    const inDemo =
-      path === '/' ? '/demo/index.html' : /^\/(demo|dist|node_modules)\//.test(path) ? path : `/demo${path}`;
-    const body = SERVED.test(inDemo) && (await readFile(new URL(`..${inDemo}`, import.meta.url)).catch(() => false));
-    if (body) response.writeHead(200, { 'content-type': `${TYPES[extname(inDemo)]}; charset=utf-8` }).end(body);
+    const type = path.endsWith('.js') ? 'text/javascript' : 'text/html';
+    if (files.has(path)) response.writeHead(200, { 'content-type': `${type}; charset=utf-8` }).end(files.get(path));
     else response.writeHead(404).end('Not found');
   });
   const listen = (on) => once(server.listen(on, '127.0.0.1'), 'listening');

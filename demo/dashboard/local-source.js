@@ -1,6 +1,8 @@
-// A source is what the view shows and steers: `snapshot`, `on`, `off`, and the commands of a remote client.
+// A source is what the dashboard shows and steers: `snapshot`, `on`, `off`, and the commands of a remote client.
 // This one wraps a timer in the page, and can also do what a remote client may not.
-const { TaskTimer, Event, cron, workerClock } = tickwell;
+import { Event, TaskTimer } from 'tickwell';
+import { workerClock } from 'tickwell/browser';
+import { cron } from 'tickwell/cron';
 
 const wait = (ms, signal) =>
   new Promise((resolve, reject) => {

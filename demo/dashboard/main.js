@@ -1,22 +1,20 @@
-// Wires the controls and forms to whichever source is shown.
+// The demo is the dashboard that `expose` serves, with a timer in the page and some forms to play with it.
+import { connect } from 'tickwell/remote/client';
+import { Dashboard } from '../../src/add-ons/remote/dashboard/dashboard.js';
+import additions from './additions.html';
 import { LocalSource } from './local-source.js';
-import { View } from './view.js';
+import { showRace } from './race.js';
 
 const EXAMPLES = { duration: '1.5s', ticks: '10', cron: '*/2 * * * * *' };
 
+for (const template of document.createRange().createContextualFragment(additions).children) {
+  document.querySelector(template.dataset.before).before(template.content);
+}
+
 const byId = (id) => document.getElementById(id);
 const local = new LocalSource();
-const view = new View(command);
+const dashboard = new Dashboard();
 let source = local;
-
-async function command(name, id) {
-  byId('notice').textContent = '';
-  try {
-    if ((await source[name](id)) === null) byId('notice').textContent = `${id} did not run: it is busy or disabled.`;
-  } catch (error) {
-    byId('notice').textContent = error.message;
-  }
-}
 
 /** Submits a form with `action`, and puts an error beside the field that `blame` names for it. */
 function handle(formId, action, blame) {
@@ -43,19 +41,12 @@ function show(next, label) {
   source = next;
   document.body.classList.toggle('remote', next !== local);
   byId('detach').hidden = next === local;
-  byId('source').textContent = label;
-  byId('notice').textContent = '';
-  view.show(next);
+  dashboard.show(next, label);
 }
 
 const showLocal = () => show(local, 'A timer in this page');
 
-for (const button of document.querySelectorAll('[data-command]')) {
-  button.addEventListener('click', () => command(button.dataset.command));
-}
-byId('worker').addEventListener('change', ({ target }) =>
-  local.setWorkerClock(target.checked).then(() => view.refresh()),
-);
+byId('worker').addEventListener('change', ({ target }) => local.setWorkerClock(target.checked));
 byId('block').addEventListener('click', () => {
   const end = performance.now() + 2000;
   while (performance.now() < end);
@@ -86,17 +77,12 @@ handle(
   'attach-form',
   async () => {
     const url = byId('attach-url').value;
-    const client = await tickwell.connect(url, { token: byId('attach-token').value });
-    show(client, `A timer at ${url}`);
-    client.on('disconnected', ({ error }) => {
-      byId('notice').textContent = error.message;
-    });
-    client.on('snapshot', () => {
-      byId('notice').textContent = '';
-    });
+    show(await connect(url, { token: byId('attach-token').value }), `The timer at ${url}`);
+    byId('attach-token').value = '';
   },
   ({ message }) => (message.includes('token') ? 'attach-token' : 'attach-url'),
 );
 
 showLocal();
+showRace(local);
 local.start();

@@ -1,49 +1,56 @@
-/** The ms between two points of the plot, and how many points are kept. */
-const STEP = 100;
-const MAX_POINTS = 300;
+import { find, setText } from '../../src/add-ons/remote/dashboard/dom.js';
+import { formatLateness } from '../../src/add-ons/remote/dashboard/format.js';
+import { createPlot } from '../../src/add-ons/remote/dashboard/plot.js';
+import { PlotPoints } from '../../src/add-ons/remote/dashboard/plot-points.js';
+import { onThemeChange } from '../../src/add-ons/remote/dashboard/theme.js';
 
-/** Times a source's ticks and a plain `setInterval` against the same ruler, `performance.now()`. */
-export class Race {
-  /** Seconds, and the two errors in ms, as uPlot takes them. */
-  series = [[], [], []];
+/** Times a timer's ticks and a plain `setInterval` against the same ruler, `performance.now()`. */
+class Race {
+  points = new PlotPoints({ lines: 2 });
+  /** The ms by which each of the two is behind. */
   ours;
   theirs;
-  #begunAt = performance.now();
-  #heat;
+  #round;
 
   /** Both begin level again with the next tick, as they must after a pause or a new interval. */
   halt() {
-    clearInterval(this.#heat?.handle);
-    this.#heat = undefined;
+    clearInterval(this.#round?.handle);
+    this.#round = undefined;
   }
 
-  onTick({ tick, lateness }, interval) {
+  onTick({ tick, lateness, timer: { interval } }) {
     const now = performance.now();
-    if (this.#heat?.interval !== interval) this.#begin(tick, now - lateness, interval);
-    this.ours = now - this.#heat.origin - (tick - this.#heat.firstTick) * interval;
-
-    const [times, ours, theirs] = this.series;
-    const time = (Math.floor((now - this.#begunAt) / STEP) * STEP) / 1000;
-    if (times.at(-1) === time) {
-      ours.push(Math.max(ours.pop(), this.ours));
-      return;
-    }
-    times.push(time);
-    ours.push(this.ours);
+    if (this.#round?.interval !== interval) this.#begin(tick, now - lateness, interval);
+    const { origin, firstTick, nextCallAt } = this.#round;
+    // The page's clock counts in steps, so a tick that is on time can seem to be a step early.
+    this.ours = Math.max(0, now - origin - (tick - firstTick) * interval);
     // A call that is overdue counts already, or a stall would seem to hit setInterval later than it does.
-    theirs.push(Math.max(this.theirs, now - this.#heat.nextCallAt));
-    if (times.length > MAX_POINTS) for (const values of this.series) values.shift();
+    this.points.add(this.ours, Math.max(this.theirs, now - nextCallAt));
   }
 
   #begin(firstTick, origin, interval) {
     this.halt();
-    const heat = { firstTick, origin, interval, nextCallAt: performance.now() + interval };
+    const round = { firstTick, origin, interval, nextCallAt: performance.now() + interval };
     const onCall = () => {
-      this.theirs = performance.now() - heat.nextCallAt;
-      heat.nextCallAt += interval;
+      this.theirs = Math.max(0, performance.now() - round.nextCallAt);
+      round.nextCallAt += interval;
     };
-    heat.handle = setInterval(onCall, Math.min(interval, 2 ** 31 - 1));
+    round.handle = setInterval(onCall, Math.min(interval, 2 ** 31 - 1));
     this.theirs = 0;
-    this.#heat = heat;
+    this.#round = round;
   }
+}
+
+/** Races the timer in the page against `setInterval`, and keeps the two figures and the plot up to date. */
+export function showRace(source) {
+  const race = new Race();
+  const plot = createPlot(find('#race-plot'), [{ colour: 'ours' }, { colour: 'theirs', dash: [7, 5] }]);
+  for (const name of ['started', 'paused', 'stopped', 'reset']) source.on(name, () => race.halt());
+  source.on('tick', (event) => {
+    race.onTick(event);
+    setText(find('#our-error'), formatLateness(race.ours));
+    setText(find('#their-error'), formatLateness(race.theirs));
+    plot(race.points);
+  });
+  onThemeChange(() => plot(race.points));
 }

@@ -64,7 +64,7 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     })) {
       await press(button);
       await text('#state').toBe(state);
-      await text(':focus').toBe(button);
+      expect(await page.getAttribute(':focus', 'id')).toBe(button.toLowerCase());
     }
   });
 
@@ -75,11 +75,12 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     await page.fill('#interval', '1 s');
     await press('Set');
     await text('#interval-error').toBe('');
-    await press('Start');
+    await press('Restart from tick 0');
     await field('heartbeat', 'next').toMatch(/in [345]\.\d s/);
   });
 
   it('moves its tasks to the worker clock and back', async () => {
+    await text('#worker-hint').toMatch(/hidden tab/);
     await page.check('#worker');
     await eventually(() => page.workers().length).toBe(1);
     await number('#ticks').toBeGreaterThan(5);
@@ -137,23 +138,6 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     expect(await background()).not.toBe(light);
   });
 
-  it('keeps a bounded history, however long it runs', async () => {
-    const sizes = await page.evaluate(`(async () => {
-      const [{ Race }, { Timeline }] = await Promise.all([import('./dashboard/race.js'), import('./dashboard/timeline.js')]);
-      const [race, timeline, canvas] = [new Race(), new Timeline(), document.createElement('canvas')];
-      const start = performance.now();
-      for (let tick = 0; tick < 36000; tick++) {
-        performance.now = () => start + tick * 100;
-        race.onTick({ tick, lateness: 0 }, 100);
-      }
-      for (let count = 0; count < 36000; count++) timeline.skip();
-      timeline.draw(canvas);
-      delete performance.now;
-      return [race.series.map((values) => values.length), canvas.ariaLabel];
-    })()`);
-    expect(sizes).toEqual([[300, 300, 300], 'runs: 0, replays: 0, skips: 300, failures: 0']);
-  });
-
   it('steers a timer in a Node process', async () => {
     const service = start(process.execPath, ['demo/service.mjs'], { cwd: ROOT, env: { ...process.env, PORT: '0' } });
     onTestFinished(() => service.kill('SIGKILL'));
@@ -166,6 +150,7 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     await press('Attach');
     await timeline('primes').toMatch(/runs: [1-9]/);
     expect(await page.isVisible('#add-form')).toBe(false);
+    expect([await page.isVisible('#race-plot'), await page.isVisible('#lateness-plot')]).toEqual([false, true]);
 
     await press('Stop');
     await text('#state').toBe('stopped');
