@@ -1,4 +1,4 @@
-// A small service to attach the dashboard to:  node demo/service.mjs
+// A small service with a dashboard:  node demo/service.mjs
 import { randomBytes } from 'node:crypto';
 import { TaskTimer } from 'tickwell';
 import { command, loadTasks, shutdownOnSignal } from 'tickwell/node';
@@ -11,5 +11,6 @@ timer.start();
 shutdownOnSignal(timer);
 
 const token = process.env.TOKEN ?? randomBytes(18).toString('base64url');
-const { url } = await expose(timer, { token, port: process.env.PORT ?? 4174 });
-console.log(`Attach the dashboard to this timer.\n  Address: ${url}\n  Token:   ${token}`);
+const { url, dashboardUrl } = await expose(timer, { token, port: process.env.PORT ?? 4174, dashboard: true });
+console.log(`Open ${dashboardUrl} and enter the token, or attach the demo's page to the address.`);
+console.log(`  Address: ${url}\n  Token:   ${token}`);

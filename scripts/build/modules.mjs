@@ -1,4 +1,5 @@
 import { bundle, isPackage, typescript } from './bundle.mjs';
+import { dashboardPage } from './dashboard.mjs';
 import { ENTRIES } from './outputs.mjs';
 
 const isFunction = ({ type }) => /Function|Class/.test(type);
@@ -27,7 +28,11 @@ const pureConstants = {
 
 /** Builds what `import` and `require` load. In each format a class exists once, whichever entries use it. */
 export async function buildModules() {
-  const modules = await bundle({ input: ENTRIES, external: isPackage, plugins: [typescript, pureConstants] });
+  const modules = await bundle({
+    input: ENTRIES,
+    external: isPackage,
+    plugins: [typescript, dashboardPage, pureConstants],
+  });
   const shared = { dir: 'dist', generatedCode: 'es2015', hoistTransitiveImports: false };
   // A file for each file of the source, since whole files are what every bundler can drop.
   await modules.write({ ...shared, format: 'es', preserveModules: true, preserveModulesRoot: 'src' });

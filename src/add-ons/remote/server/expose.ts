@@ -6,6 +6,7 @@ import { readTimer } from '../../shared/timer.js';
 import { Close, MAX_MESSAGE } from '../protocol.js';
 import { Broadcast } from './broadcast.js';
 import { carryOut } from './commands.js';
+import { loadDashboard } from './dashboard.js';
 import { isLocal, listen, urlOf } from './http-server.js';
 import { loadWebSocketServer } from './load-ws.js';
 import { type ExposeOptions, readExposeOptions } from './options.js';
@@ -16,7 +17,12 @@ import { takeWebSockets } from './upgrades.js';
 interface Exposure {
   /** The address to give to `connect`. */
   readonly url: string;
-  /** Closes all connections, and the server if it is not yours. */
+  /** The address to open in a browser. It is `undefined` without the option `dashboard`. */
+  readonly dashboardUrl: string | undefined;
+  /**
+   * Answers the commands that have ended, and closes all connections. It does not wait for runs that are still going.
+   * If you passed a `server`, that keeps running.
+   */
   close(): Promise<void>;
 }
 
@@ -31,9 +37,10 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** Lets clients that have the token watch and steer a timer over WebSocket. Needs the package `ws`. */
 export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<Exposure> {
   readTimer(timer, 'expose: timer');
-  const { token, port, server: appServer, host, readOnly } = readExposeOptions(options);
+  const { token, port, server: appServer, host, readOnly, dashboard } = readExposeOptions(options);
   const WebSocketServer = await loadWebSocketServer();
-  const server = appServer ?? (await listen(port as number, host ?? '127.0.0.1'));
+  const serveDashboard = dashboard ? await loadDashboard({ readOnly }) : undefined;
+  const server = appServer ?? (await listen(port as number, host ?? '127.0.0.1', serveDashboard));
   const ownUrl = appServer ? undefined : urlOf(server);
   const sockets = new WebSocketServer({
     noServer: true,
@@ -74,6 +81,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     get url() {
       return ownUrl ?? urlOf(server, PATH);
     },
+    dashboardUrl: dashboard ? `${ownUrl?.replace('ws', 'http')}/` : undefined,
     close() {
       closing ??= close();
       return closing;

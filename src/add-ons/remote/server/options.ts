@@ -12,8 +12,10 @@ export interface ExposeOptions {
   server?: Pick<Server, 'on' | 'off' | 'address' | 'listenerCount'>;
   /** The address to listen on. With `server`, naming one lets in clients from beyond loopback. Default: loopback. */
   host?: string;
-  /** Refuses all commands. */
+  /** `true` lets clients watch the timer, but refuses all their commands. */
   readOnly?: boolean;
+  /** `true` also serves a page that watches and steers the timer, at `dashboardUrl`. It needs `port`. */
+  dashboard?: boolean;
 }
 
 function readPort(value: unknown, name: string): number {
@@ -28,11 +30,15 @@ const READERS = {
   server: withMethods<Server>('on', 'off', 'address'),
   host: readText,
   readOnly: readBoolean,
+  dashboard: readBoolean,
 };
 
 export function readExposeOptions(input: unknown) {
   const options = readOptions(input, 'expose', READERS);
   const token = readToken(options.token, 'expose: token');
   if ((options.port === undefined) === !options.server) conflict('expose', 'give either a port or a server');
+  if (options.dashboard && options.server) {
+    conflict('expose', 'the dashboard is served on a port of its own. Pass port in place of server');
+  }
   return { ...options, token };
 }
