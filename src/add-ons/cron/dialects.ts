@@ -1,14 +1,14 @@
 // Knows what other schedulers take for a pattern, in order to say what to use in its place.
 
 import { show } from '../../core/input/readers.js';
-import { DAY_OF_WEEK, FIELDS, looksLikeField } from './normalise.js';
+import { DAY_OF_WEEK, FIELDS, fieldsOf, looksLikeField } from './normalise.js';
 
 const WEEKDAYS = FIELDS[DAY_OF_WEEK]?.words ?? [];
 
 /** AWS has minute, hour, day of month, month, day of week and year, and `?` in just one of the two day fields. */
 function adviceOnAws(text: string): string | undefined {
   const wrapped = /^cron ?\( ?(.*?) ?\)$/i.exec(text)?.[1];
-  const fields = (wrapped ?? text).split(' ');
+  const fields = fieldsOf(wrapped ?? text);
   const [minute, hour, day, month, weekday = '', year = ''] = fields;
   const hasItsMark = fields.filter((field) => field === '?').length === 1 && (day === '?' || weekday === '?');
   if (fields.length !== 6 || !(wrapped || (hasItsMark && /^(\*|\d{4})/.test(year)))) {

@@ -37,6 +37,11 @@ export const FIELDS: readonly Field[] = [
 /** The place of each field in {@link FIELDS}. */
 export const [SECOND, MINUTE, HOUR, DAY_OF_MONTH, MONTH, DAY_OF_WEEK, YEAR] = [0, 1, 2, 3, 4, 5, 6] as const;
 
+/** Splits text into fields. A space inside a list, a range or a step, as in `1, 15`, does not end one. */
+export function fieldsOf(text: string): string[] {
+  return text.replace(/ ?([,/#-]) ?/g, '$1').split(' ');
+}
+
 /** Turns a name, or its first three letters or more, into its number. `fril` is the last Friday. */
 function numberOf(word: string, { words = [], min }: Field): string {
   const indexOf = (start: string): number => words.findIndex((name) => start.length >= 3 && name.startsWith(start));

@@ -1,6 +1,7 @@
 import { unquote } from '../../core/input/readers.js';
 import { adviceOnDialect } from './dialects.js';
 import { invalidCron } from './invalid-cron.js';
+import { fieldsOf } from './normalise.js';
 
 const NICKNAMES = new Map([
   ['@yearly', '0 0 1 1 *'],
@@ -34,7 +35,7 @@ export function splitPattern(pattern: string): { fields: string[]; timezone: str
   const advice = adviceOnDialect(text);
   if (advice) invalidCron(pattern, advice);
 
-  const fields = (NICKNAMES.get(text.toLowerCase()) ?? text).replace(/ ?([,/#-]) ?/g, '$1').split(' ');
+  const fields = fieldsOf(NICKNAMES.get(text.toLowerCase()) ?? text);
   if (fields.length < 5 || fields.length > 7) {
     const nicknames = [...NICKNAMES.keys()].join(', ');
     if (text.startsWith('@')) invalidCron(pattern, `there is no such nickname. Use ${nicknames}`);
