@@ -164,9 +164,9 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
 
   it('describes every cadence in the same manner', async () => {
     const { timer } = await openDashboard();
-    timer.add({ id: 'period', every: '5s', callback: noop });
+    timer.add({ id: 'period', every: '1.2s', callback: noop });
     timer.add({ id: 'pattern', schedule: lib.cron('*/5 * * * * *'), callback: noop });
-    await field('period', 'description').toBe('Every 5 seconds');
+    await field('period', 'description').toBe('Every 1.2 seconds');
     await field('pattern', 'description').toBe('Every 5 seconds');
   });
 

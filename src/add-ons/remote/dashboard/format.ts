@@ -9,6 +9,12 @@ export function formatLateness(ms: number | undefined): string {
   return ms === undefined ? '–' : `${ms.toFixed(ms < 100 ? 1 : 0)} ms`;
 }
 
+/** A task's description, with "1 second 200 ms" as "1.2 seconds". The style sheet gives it a capital. */
+export function formatDescription(description: string): string {
+  const inSeconds = (_: string, seconds: string, ms: string) => `${(+seconds * SECOND + +ms) / SECOND} seconds`;
+  return description.replace(/\b(\d+) seconds? (\d+) ms\b/g, inSeconds);
+}
+
 /** A time to come: "in 2.5 s" if it is near, else the time of day, with the date if that is needed. */
 export function formatFutureTime(time: string | number | null | undefined): string {
   if (!time) return '–';

@@ -1,6 +1,6 @@
 import type { RemoteTask } from '../protocol.js';
 import { find, onPress, setAvailable, setText } from './dom.js';
-import { formatCount } from './format.js';
+import { formatCount, formatDescription } from './format.js';
 
 const PAGE_SIZE = 25;
 
@@ -50,6 +50,8 @@ export class TaskFilter {
     const passing = tasks.filter(FILTERS[this.#filter.value as keyof typeof FILTERS]);
     const words = this.#search.value.trim().toLowerCase();
     if (!words) return passing;
-    return passing.filter(({ id, description }) => `${id}\n${description}`.toLowerCase().includes(words));
+    return passing.filter(({ id, description }) =>
+      `${id}\n${formatDescription(description)}`.toLowerCase().includes(words),
+    );
   }
 }

@@ -1,6 +1,6 @@
 import type { RemoteTask } from '../protocol.js';
 import { find, onPress, setText } from './dom.js';
-import { formatCount, formatFutureTime } from './format.js';
+import { formatCount, formatDescription, formatFutureTime } from './format.js';
 import type { TaskCommand } from './source.js';
 import type { TaskHistory } from './task-history.js';
 import { drawTimeline } from './timeline.js';
@@ -19,7 +19,7 @@ export class TaskRow {
   renderText({ id, description, status, nextRunAt, stats, enabled }: RemoteTask, { lastError }: TaskHistory): void {
     const fields = {
       id,
-      description,
+      description: formatDescription(description),
       status,
       next: formatFutureTime(nextRunAt),
       runs: formatCount(stats.runs),
