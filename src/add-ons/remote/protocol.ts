@@ -60,7 +60,15 @@ export interface Command {
   task?: string;
 }
 
-export type ClientMessage = { type: 'hello'; version: number; token: string } | Command;
+interface Hello {
+  type: 'hello';
+  version: number;
+  token: string;
+  /** Allows `beat` messages before the first snapshot. Older clients would take them for a wrong server. */
+  earlyBeats?: boolean;
+}
+
+export type ClientMessage = Hello | Command;
 
 export type ServerMessage =
   | { type: 'snapshot'; version: number; snapshot: Snapshot; dropped: number }

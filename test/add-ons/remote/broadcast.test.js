@@ -123,6 +123,18 @@ describe('a large snapshot', () => {
     for (const client of clients) expect(client.snapshot).toEqual(stateOf(timer));
   });
 
+  it.each([
+    [{ earlyBeats: true }, ['beat', 'snapshot']],
+    [{}, ['snapshot']],
+  ])('is announced to a client whose hello has %o with %j', async (fields, types) => {
+    const { timer, url } = await serve();
+    timer.add(manyTasks(999));
+    slowDownReading(0.05);
+    const { received } = await open(url, JSON.stringify({ ...JSON.parse(HELLO), ...fields }));
+    await until(() => received.length >= types.length);
+    expect(received.map((text) => JSON.parse(text).type)).toEqual(types);
+  });
+
   it('undoes nothing that happened while it was being made', async () => {
     const { timer, url } = await serve();
     timer.add(manyTasks(999, { every: '1h' }));

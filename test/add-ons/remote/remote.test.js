@@ -63,6 +63,35 @@ it('reconnects, and catches up on state', async () => {
   expect(first.timer.eventNames()).toEqual([]);
 });
 
+describe('connect()', () => {
+  /** Connects to a stand-in for a server, with time in the test's hands. Resolves once the hello has been sent. */
+  async function connectToStandIn() {
+    const socket = { url: 'ws://127.0.0.1:1', send: vi.fn(), close: noop };
+    vi.stubGlobal('WebSocket', new Proxy(Object, { construct: () => socket }));
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => vi.useRealTimers());
+    const outcome = source.connect(socket.url, { token }).catch(({ message }) => message);
+    await until(() => socket.onopen);
+    socket.onopen();
+    expect(JSON.parse(socket.send.mock.calls[0][0])).toMatchObject({ type: 'hello', earlyBeats: true });
+    return { outcome, receive: (message) => socket.onmessage({ data: JSON.stringify(message) }) };
+  }
+
+  it('gives up on a server that says nothing for 5 s', async () => {
+    const { outcome } = await connectToStandIn();
+    vi.advanceTimersByTime(5000);
+    expect(await outcome).toMatch(/does not answer/);
+  });
+
+  it('waits longer for the snapshot of a server that has sent a beat', async () => {
+    const { outcome, receive } = await connectToStandIn();
+    receive({ type: 'beat' });
+    vi.advanceTimersByTime(24_000);
+    receive({ type: 'snapshot', snapshot: { state: 'idle', tasks: [] } });
+    expect((await outcome).snapshot.state).toBe('idle');
+  });
+});
+
 describe('close()', () => {
   /** Has a client ask for a run, and resolves once that is in progress. */
   async function startManualRun({ timer, url }) {

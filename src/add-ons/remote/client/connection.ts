@@ -4,6 +4,8 @@ import { type ClientMessage, Close, HEARTBEAT, type ServerMessage, VERSION } fro
 
 /** The ms in which a server must answer the hello. */
 const CONNECT_TIMEOUT = 5000;
+/** The ms of silence after which a server that has answered counts as lost. */
+const LONGEST_SILENCE = 2.5 * HEARTBEAT;
 const FIRST_RETRY = 100;
 const LONGEST_RETRY = 2000;
 
@@ -65,7 +67,7 @@ export class Connection {
     };
     this.#socket = socket;
     expectNewsWithin(CONNECT_TIMEOUT);
-    socket.onopen = () => this.send({ type: 'hello', version: VERSION, token: this.#token });
+    socket.onopen = () => this.send({ type: 'hello', version: VERSION, token: this.#token, earlyBeats: true });
     socket.onerror = (event) => {
       problem = (event as ErrorEvent).message;
     };
@@ -77,11 +79,13 @@ export class Connection {
       } catch {
         // Handled below, as any other message that makes no sense.
       }
+      expectNewsWithin(LONGEST_SILENCE);
+      // A beat may come first, while the server is making a large snapshot.
+      if (message?.type === 'beat') return;
       const isGreeting = message?.type === 'snapshot' && Array.isArray(message.snapshot?.tasks);
       if (!message || !(this.isUp || isGreeting)) return this.#fail(socket, 'it is no tickwell server');
       this.isUp = true;
       this.#retryDelay = FIRST_RETRY;
-      expectNewsWithin(2.5 * HEARTBEAT);
       this.#handlers.onMessage(message);
     };
   }

@@ -39,6 +39,7 @@ export class Session {
   /** Runs out when the hello, the next sign of life or the close is overdue. */
   #deadline: NodeJS.Timeout;
   #commandsInProgress = 0;
+  #takesEarlyBeats = false;
   #isAlive = true;
   #wasFull = false;
   #allowance = MAX_BURST;
@@ -119,6 +120,9 @@ export class Session {
       this.#deadline = setInterval(() => this.#beat(), HEARTBEAT);
       this.#subscriber = new Subscriber(this.#outbox);
       this.#service.broadcast.add(this.#subscriber);
+      this.#takesEarlyBeats = hello.earlyBeats === true;
+      // A very large snapshot takes longer to make than a client waits for a first answer.
+      if (!this.#subscriber.hasSnapshot) this.#sendBeat();
     }
   }
 
@@ -132,6 +136,11 @@ export class Session {
     this.#wasFull = isFull;
     this.#socket.ping();
     // A page cannot see pings.
-    this.#subscriber?.sendBeat(JSON.stringify({ type: 'beat' } satisfies ServerMessage));
+    this.#sendBeat();
+  }
+
+  #sendBeat(): void {
+    if (!this.#subscriber?.hasSnapshot && !this.#takesEarlyBeats) return;
+    this.#outbox.send(JSON.stringify({ type: 'beat' } satisfies ServerMessage));
   }
 }

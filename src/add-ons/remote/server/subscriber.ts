@@ -18,6 +18,11 @@ export class Subscriber {
     this.#outbox = outbox;
   }
 
+  /** Whether it has been sent its first snapshot. */
+  get hasSnapshot(): boolean {
+    return this.#hasSnapshot;
+  }
+
   get isOutOfDate(): boolean {
     return this.#isOutOfDate;
   }
@@ -69,10 +74,6 @@ export class Subscriber {
   sendWaitingResults(): void {
     const results = [...(this.#resultsForThisSnapshot?.splice(0) ?? []), ...this.#resultsForNextSnapshot.splice(0)];
     for (const result of results) this.#outbox.send(result);
-  }
-
-  sendBeat(json: string): void {
-    if (this.#hasSnapshot) this.#outbox.send(json);
   }
 
   /** Notes that a snapshot has been begun which makes up for all that the client has missed so far. */
