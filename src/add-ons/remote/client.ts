@@ -12,13 +12,15 @@ function readUrl(value: unknown): string {
   } catch {
     // Refused below.
   }
-  if (url?.searchParams.has('token')) conflict('connect', 'a URL ends up in logs. Pass the token as an option');
+  if (url?.searchParams.has('token'))
+    conflict('connect', 'the URL holds the token, and URLs end up in logs. Pass the token as an option');
   return url?.protocol.startsWith('ws') ? url.href : refuse('connect: url', value, 'like "ws://127.0.0.1:8080"');
 }
 
 /**
- * Connects to a timer that `expose` serves, and resolves once its state has arrived.
- * After that, it reconnects by itself until it is closed. On Node 20 it needs the package `ws`.
+ * Connects to a timer that `expose` serves, and resolves with a client once the timer's state has arrived.
+ * It rejects if this first connection fails. If the connection is lost later, the client reconnects by itself.
+ * On Node 20 it needs the package `ws`.
  */
 export async function connect(url: string | URL, options: { token: string }): Promise<RemoteTimer> {
   const address = readUrl(url);

@@ -29,17 +29,21 @@ export const TASK_COMMANDS = ['runNow', 'enable', 'disable'] as const;
 type Sent<T> = { [K in keyof T]: Date extends T[K] ? Exclude<T[K], Date> | string : T[K] };
 type TimerJSON = ReturnType<TaskTimer['toJSON']>;
 
+/** A task as a client gets it: its JSON without `data`. */
 export type RemoteTask = Sent<Omit<TimerJSON['tasks'][number], 'data'>>;
+/** The whole state of a timer and its tasks. */
 export type Snapshot = Omit<TimerJSON, 'tasks'> & { tasks: RemoteTask[] };
 
+/** An error as a client gets it. The stack is not sent. */
 export interface RemoteError {
   message: string;
   code?: string;
 }
 
+/** A run as a client gets it. Its result is not sent. */
 export type RemoteRun = Omit<Run, 'result' | 'error' | 'signal'> & { error?: RemoteError };
 
-/** A timer's event as a client gets it, with those of the fields that the event has. */
+/** A timer's event as a client gets it. It has only the fields that the timer's own event has. */
 export interface RemoteEvent {
   name: Event;
   task?: RemoteTask;
@@ -81,7 +85,7 @@ const readLength = accepting<number>(
   (length) => Number(length) >= 16 && Number(length) <= 1024,
 );
 
-/** Its error tells the token's length, never the token. White space around it, as from a file, does not count. */
+/** Reads a token, and trims the white space that a file or a paste adds. Its error never shows the token. */
 export function readToken(value: unknown, name: string): string {
   const token = typeof value === 'string' ? value.trim() : '';
   readLength(token.length, `${name}'s length`);

@@ -26,7 +26,7 @@ export async function findWebSocket(): Promise<typeof WebSocket> {
   return ws.default;
 }
 
-/** A connection to an exposed timer that presents the token, notices silence, and comes back by itself. */
+/** The connection to an exposed timer. It sends the token, notices when the server goes silent, and reconnects. */
 export class Connection {
   isUp = false;
   readonly #open: () => WebSocket;
@@ -83,7 +83,7 @@ export class Connection {
       // A beat may come first, while the server is making a large snapshot.
       if (message?.type === 'beat') return;
       const isGreeting = message?.type === 'snapshot' && Array.isArray(message.snapshot?.tasks);
-      if (!message || !(this.isUp || isGreeting)) return this.#fail(socket, 'it is no tickwell server');
+      if (!message || !(this.isUp || isGreeting)) return this.#fail(socket, 'it is not a tickwell server');
       this.isUp = true;
       this.#retryDelay = FIRST_RETRY;
       this.#handlers.onMessage(message);

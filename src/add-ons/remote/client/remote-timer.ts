@@ -14,7 +14,10 @@ import {
 import { Connection } from './connection.js';
 
 type ClientEvents = Record<Event, RemoteEvent> & {
-  /** The whole state has arrived anew, as after a reconnection. `dropped` counts events that it was too slow for. */
+  /**
+   * The server has sent the whole state again, for example after a reconnection. `dropped` is the number of events
+   * that it left out since the last snapshot, because the timer was too busy or this client too slow.
+   */
   snapshot: { name: 'snapshot'; dropped: number };
   /** The connection is lost. The client tries again, unless the error's code is `UNAUTHORIZED`. */
   disconnected: { name: 'disconnected'; error: TaskTimerError };
@@ -25,12 +28,12 @@ interface Pending {
   reject(error: Error): void;
 }
 
-/** The ms between commands, after a burst, that keep a client under the server's limit. */
+/** The ms between two commands. It keeps the client a fifth below the rate at which the server would drop it. */
 const PACE = 1250 / MAX_RATE;
-/** A burst may use up the slots of this many ms. */
+/** After a quiet spell, the commands of this many ms may be sent at once. */
 const BURST_TIME = 1000;
 
-/** A timer in another process. */
+/** A client that watches and steers a timer in another process. Its commands reject while it is not connected. */
 export class RemoteTimer {
   readonly #emitter = new EventEmitter();
   readonly #pending = new Map<number, Pending>();
@@ -56,7 +59,7 @@ export class RemoteTimer {
     });
   }
 
-  /** The timer's JSON as of its last event, without the tasks' `data`. */
+  /** The latest known state of the timer and its tasks: what `timer.toJSON()` gives, without the tasks' `data`. */
   get snapshot(): Snapshot {
     return { ...(this.#summary as Snapshot), tasks: [...this.#tasks.values()] };
   }
@@ -67,19 +70,19 @@ export class RemoteTimer {
     return this;
   }
 
-  /** Removes a listener or, without one, all listeners to that event. */
+  /** Removes a listener. If you pass none, it removes all listeners of that event. */
   off<K extends keyof ClientEvents>(name: K, listener?: (event: ClientEvents[K]) => unknown): this {
     this.#emitter.off(name, listener);
     return this;
   }
 
-  /** Ends the connection for good. */
+  /** Closes the connection, and does not reconnect. Commands that have not been answered reject. */
   close(): void {
     this.#connection.close();
-    this.#rejectAll(new TaskTimerError('CONNECTION_FAILED', 'The client was closed before the answer came.'));
+    this.#rejectAll(new TaskTimerError('CONNECTION_FAILED', 'The client was closed before the server answered.'));
   }
 
-  /** Starts the timer at tick 0. */
+  /** Starts the timer at tick 0. A timer that is running starts over. */
   async start(): Promise<void> {
     await this.#ask('start');
   }
@@ -89,7 +92,7 @@ export class RemoteTimer {
     await this.#ask('pause');
   }
 
-  /** Resumes the timer. */
+  /** Resumes a paused timer. It does nothing to a stopped one. */
   async resume(): Promise<void> {
     await this.#ask('resume');
   }
@@ -99,17 +102,20 @@ export class RemoteTimer {
     await this.#ask('stop');
   }
 
-  /** Runs a task now. Resolves when the run has ended, or with `null` if the task is disabled or busy. */
+  /**
+   * Runs a task now, and resolves with the run once it has ended. If the run failed, it has an `error`.
+   * Resolves with `null` if no run started, because the task is disabled or busy.
+   */
   async runNow(id: string): Promise<RemoteRun | null> {
     return (await this.#ask('runNow', readText(id, 'runNow: id'))) ?? null;
   }
 
-  /** Enables a task. */
+  /** Lets a disabled task run again. */
   async enable(id: string): Promise<void> {
     await this.#ask('enable', readText(id, 'enable: id'));
   }
 
-  /** Disables a task. */
+  /** Keeps a task from running until it is enabled again. */
   async disable(id: string): Promise<void> {
     await this.#ask('disable', readText(id, 'disable: id'));
   }

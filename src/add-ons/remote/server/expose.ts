@@ -28,13 +28,16 @@ interface Exposure {
 
 /** Where clients connect on a server of the app's. */
 const PATH = '/tickwell';
-/** So many connections may be waiting to present the token. One more ends the oldest. */
+/** The most connections that have yet to send the token. When one more comes, the oldest is closed. */
 const MAX_UNADMITTED = 100;
 
-/** Digests are of one length, which a comparison in constant time needs. */
+/** Tokens are compared by their digests, since a comparison in constant time needs two values of one length. */
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
-/** Lets clients that have the token watch and steer a timer over WebSocket. Needs the package `ws`. */
+/**
+ * Lets other programs watch and steer a timer over WebSocket, if they have the token. With `dashboard: true`, it also
+ * serves a page that does so. It needs the package `ws`, 8.17.1 or later.
+ */
 export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<Exposure> {
   readTimer(timer, 'expose: timer');
   const { token, port, server: appServer, host, readOnly, dashboard } = readExposeOptions(options);

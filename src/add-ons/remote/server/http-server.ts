@@ -22,7 +22,9 @@ export async function listen(port: number, host: string, onRequest = askForUpgra
 
 /** The WebSocket address of a path on a server. */
 export function urlOf(server: Server, path = ''): string {
-  const bound = server.address() ?? conflict('expose', 'the server has no url while it is not listening');
+  const bound =
+    server.address() ??
+    conflict('expose', 'url is not known until your server is listening. Read it after server.listen() has finished');
   if (typeof bound === 'string') return `ws+unix:${bound}:${path}`;
   const address = bound.address === '::' || bound.address === '0.0.0.0' ? '127.0.0.1' : bound.address;
   const scheme = server instanceof TlsServer ? 'wss' : 'ws';

@@ -4,13 +4,16 @@ import { readToken } from '../protocol.js';
 
 /** The options of `expose`. */
 export interface ExposeOptions {
-  /** The secret that clients must present: 16 characters or more. */
+  /** The secret that a client needs in order to connect: 16 to 1,024 characters. */
   token: string;
-  /** The port to listen on; 0 picks a free one. */
+  /** The port to listen on. 0 picks a free one. Give either this or `server`. */
   port?: number | string;
-  /** An HTTP or HTTPS server of yours to attach to instead, at the path `/tickwell`. */
+  /** Your own HTTP or HTTPS server, to use in place of a `port`. Clients connect to it at the path `/tickwell`. */
   server?: Pick<Server, 'on' | 'off' | 'address' | 'listenerCount'>;
-  /** The address to listen on. With `server`, naming one lets in clients from beyond loopback. Default: loopback. */
+  /**
+   * By default only clients on this machine can connect. With `port`, this is the address to listen on, such as
+   * `'0.0.0.0'`. With `server`, any value lets in every client that can reach that server.
+   */
   host?: string;
   /** `true` lets clients watch the timer, but refuses all their commands. */
   readOnly?: boolean;
