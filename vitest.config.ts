@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { SETTINGS } from './test/support/settings.js';
 
 /** The suites that take longest, which have to start first if the run is to end early. */
 const LONGEST = [/test\/add-ons\/fleet\//, /git-install/, /test\/demo\//, /test\/docs\/examples/, /bundlers/];
@@ -21,7 +22,11 @@ const PROJECTS = [
   { name: 'add-ons', include: COMPUTING_ADD_ONS, ...LOW_PRIORITY },
   { name: 'package', include: tests('package'), ...LOW_PRIORITY },
   // All the rest: suites with real processes, browsers and servers, which mostly wait.
-  { name: 'real-time', include: ['test/**/*.test.js'], exclude: [...tests('core', 'package'), ...COMPUTING_ADD_ONS] },
+  {
+    name: 'real-time',
+    include: ['test/**/*.test.js'],
+    exclude: ['**/node_modules/**', ...tests('core', 'package'), ...COMPUTING_ADD_ONS],
+  },
 ];
 
 export default defineConfig({
@@ -30,16 +35,6 @@ export default defineConfig({
     maxWorkers: Math.max(6, availableParallelism()),
     sequence: { sequencer: LongestFirst },
     globalSetup: ['test/support/once-per-run.js'],
-    projects: PROJECTS.map((project) => ({
-      test: {
-        testTimeout: 60_000,
-        hookTimeout: 120_000,
-        restoreMocks: true,
-        unstubEnvs: true,
-        unstubGlobals: true,
-        execArgv: ['--expose-gc'],
-        ...project,
-      },
-    })),
+    projects: PROJECTS.map((project) => ({ test: { ...SETTINGS, execArgv: ['--expose-gc'], ...project } })),
   },
 });

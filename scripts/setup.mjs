@@ -1,16 +1,18 @@
 // Installs and builds what is missing or stale, so that the npm scripts work on a fresh clone.
+// Its arguments name further folders that have packages of their own.
 import { execSync } from 'node:child_process';
 import { statSync } from 'node:fs';
+import { join } from 'node:path';
 
-const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const INSTALL = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
 
-function run(command) {
-  console.log(`> ${command}`);
-  execSync(command, { stdio: 'inherit' });
+const changedAt = (...path) => statSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+for (const folder of ['.', ...process.argv.slice(2)]) {
+  if (changedAt(folder, 'node_modules/.package-lock.json') < changedAt(folder, 'package-lock.json')) {
+    console.log(`> ${INSTALL}`);
+    execSync(INSTALL, { cwd: folder, stdio: 'inherit' });
+  }
 }
 
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
-  run('npm ci --include=dev --ignore-scripts --no-audit --no-fund');
-}
-
-run('node scripts/build.mjs --if-stale');
+execSync('node scripts/build.mjs --if-stale', { stdio: 'inherit' });
