@@ -39,7 +39,7 @@ describe('a budget', () => {
   it('allows 50 ms of work at once, and then its share of the time', () => {
     let now = 1000;
     vi.spyOn(performance, 'now').mockImplementation(() => now);
-    const budget = new Budget(0.1);
+    const budget = new Budget({ share: 0.1, burst: 50 });
     const workFor = (duration) => {
       let worked = 0;
       for (const end = now + duration; now < end; now++) {
@@ -55,7 +55,7 @@ describe('a budget', () => {
   it('is not used up by one interruption', () => {
     let now = 1000;
     vi.spyOn(performance, 'now').mockImplementation(() => now);
-    const budget = new Budget(0.05);
+    const budget = new Budget({ share: 0.05, burst: 50 });
     budget.spend(() => (now += 5000));
     expect(budget.wait).toBe(0);
   });

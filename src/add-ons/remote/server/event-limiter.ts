@@ -2,12 +2,12 @@ import { Event, type TaskTimer } from '../../../index.js';
 import { type AnyEvent, extensionOf } from '../../shared/timer.js';
 import { Budget } from './budget.js';
 
-/** The share of the thread's time that each group of events may take. */
-const SHARE = 0.05;
+/** What each group of events may take of the thread. A burst falls within one tick, and can delay the next by as much. */
+const ALLOWANCE = { share: 0.05, burst: 20 };
 /** The ms for which a group's events are dropped once it has used its share. */
 const REST = 500;
 /** Even dropping the events of runs has a cost. After so many in one rest, we stop hearing them. */
-const MAX_COUNTED = 25_000;
+const MAX_COUNTED = 8000;
 
 const RUN_EVENTS: readonly Event[] = ['task', 'taskEnd'];
 
@@ -67,7 +67,7 @@ export class EventLimiter {
   }
 
   #pass(event: AnyEvent, group: string): void {
-    const budget = this.#budgets.get(group) ?? new Budget(SHARE);
+    const budget = this.#budgets.get(group) ?? new Budget(ALLOWANCE);
     this.#budgets.set(group, budget);
     budget.spend(() => this.#handlers.onEvent(event));
     if (budget.wait === 0) return;

@@ -4,9 +4,9 @@ import { Budget } from './budget.js';
 import { SnapshotDraft } from './snapshot-draft.js';
 import type { Subscriber } from './subscriber.js';
 
-/** The share of the thread's time that snapshots may take, and the share while a client awaits one. */
-const ROUTINE_SHARE = 0.05;
-const AWAITED_SHARE = 0.5;
+/** What snapshots may take of the thread, and what they may take while a client awaits one. */
+const ROUTINE_ALLOWANCE = { share: 0.05, burst: 50 };
+const AWAITED_ALLOWANCE = { share: 0.5, burst: 50 };
 /** The ms from a client's falling out of date to its snapshot, and between two checks on a client that is behind. */
 const DELAY = 100;
 /** About how many bytes the thread hands to the network in a ms. It does much of that later, where we cannot time it. */
@@ -16,8 +16,8 @@ const BYTES_PER_MS = 1_000_000;
 export class SnapshotSender {
   readonly #timer: TaskTimer;
   readonly #subscribers: ReadonlySet<Subscriber>;
-  readonly #routineBudget = new Budget(ROUTINE_SHARE);
-  readonly #awaitedBudget = new Budget(AWAITED_SHARE);
+  readonly #routineBudget = new Budget(ROUTINE_ALLOWANCE);
+  readonly #awaitedBudget = new Budget(AWAITED_ALLOWANCE);
   #draft: SnapshotDraft | undefined;
   #nextStep: NodeJS.Timeout | undefined;
 
