@@ -39,11 +39,11 @@ export class SnapshotDraft {
     const tasks = this.#timer.tasks.map((task) => this.#jsonByTask.get(task)).filter(Boolean);
     const summaryFields = JSON.stringify(summaryOf(this.#timer)).slice(1, -1);
     const snapshot = `{${summaryFields},"tasks":[${tasks.join()}]}`;
+    // Encoding megabytes is slow, so it is done once, however many clients have missed different numbers of events.
+    const start = Buffer.from(`{"type":"snapshot","version":${VERSION},"snapshot":${snapshot}`);
     const messages = new Map<number, Buffer>();
     return (dropped) => {
-      const message =
-        messages.get(dropped) ??
-        Buffer.from(`{"type":"snapshot","version":${VERSION},"snapshot":${snapshot},"dropped":${dropped}}`);
+      const message = messages.get(dropped) ?? Buffer.concat([start, Buffer.from(`,"dropped":${dropped}}`)]);
       messages.set(dropped, message);
       return message;
     };
