@@ -1,0 +1,93 @@
+// What `add`, `update`, `remove` and `runNow` do to a record. None of it needs the task's callback or its schedule.
+import { conflict } from '../../../core/input/readers.js';
+import { label } from './core-options.js';
+import { type Definition, fingerprintOf, haveSameTimes } from './definition.js';
+import {
+  isOver,
+  NO_RECORD,
+  type Occurrence,
+  REMOVAL_KEPT,
+  type TaskRecord,
+  withOccurrences,
+  withState,
+} from './record.js';
+
+/** So many manual runs of a task may wait. */
+const MAX_MANUAL = 100;
+
+export function add(record: TaskRecord, definition: Definition, now: number): TaskRecord {
+  const added = fingerprintOf(definition);
+  if (added === record.state.added) return record;
+  return withState(redefine(record, definition, now), { added });
+}
+
+export function update(
+  id: string,
+  record: TaskRecord,
+  change: (old: Definition) => Definition,
+  now: number,
+): TaskRecord {
+  const old = requireDefinition(id, record);
+  const definition = change(old);
+  return fingerprintOf(definition) === fingerprintOf(old) ? record : redefine(record, definition, now);
+}
+
+export function remove(id: string, record: TaskRecord, now: number): TaskRecord {
+  requireDefinition(id, record);
+  return removed(record, now);
+}
+
+/** What is left of a removed task. Its counters go on, so that nothing of its old life is mistaken for a new one's. */
+export function removed({ state }: TaskRecord, now: number): TaskRecord {
+  const { revision, version, queue, count, format1 } = state;
+  const counters = { revision, version: version + 1, queue, count, claimed: count };
+  return { state: { ...NO_RECORD.state, ...counters, removedAt: now, format1: format1 && [] } };
+}
+
+export function runNow(id: string, record: TaskRecord, now: number): TaskRecord {
+  requireDefinition(id, record);
+  if (record.state.open.filter(({ isManual }) => isManual).length >= MAX_MANUAL) {
+    conflict(label(id), `${MAX_MANUAL} manual runs are waiting already. Is a replica running that knows the task?`);
+  }
+  return withOccurrences(revived(record), [{ time: now, isManual: true }]);
+}
+
+function requireDefinition(id: string, { definition }: TaskRecord): Definition {
+  return definition ?? conflict(label(id), 'the fleet has no such task', 'NO_SUCH_TASK');
+}
+
+/** A replica that knows the task completes it again if it has nothing left to do. */
+function revived(record: TaskRecord): TaskRecord {
+  if (!isOver(record)) return record;
+  return withState(record, { isCompleted: undefined, removedAt: undefined, queue: record.state.queue + 1 });
+}
+
+function redefine(record: TaskRecord, definition: Definition, now: number): TaskRecord {
+  const { version, open } = record.state;
+  const keepsTimes = record.definition !== undefined && haveSameTimes(record.definition, definition);
+  const cancel = (occurrence: Occurrence): Occurrence =>
+    occurrence.runner || occurrence.isManual ? occurrence : { ...occurrence, isCancelled: true };
+  const redefined = withState(revived(record), {
+    version: version + 1,
+    offered: offeredAfterChange(record, definition, keepsTimes, now),
+    open: keepsTimes && definition.enabled !== false ? open : open.map(cancel),
+  });
+  return { definition, state: redefined.state };
+}
+
+/** Nothing is caught up across a change of the times, nor from while the task was disabled or had completed. */
+function offeredAfterChange(record: TaskRecord, definition: Definition, keepsTimes: boolean, now: number): number {
+  const { offered, isCompleted, open, pastAts = [] } = record.state;
+  const { at, startDate = -Infinity } = definition;
+  if (at === undefined) {
+    if (keepsTimes && !isCompleted && record.definition?.enabled !== false) return offered;
+    // The mark of an `at` task can lie far ahead.
+    return record.definition?.at === undefined ? Math.max(offered, now) : now;
+  }
+  // A single run happens however late it is, but only once.
+  const time = Math.max(at, startDate);
+  const stays = ({ runner }: Occurrence) => runner || (keepsTimes && definition.enabled !== false);
+  const isOpen = open.some((other) => other.time === time && !other.isManual && !other.isCancelled && stays(other));
+  const mayBeForgotten = definition.removeOnCompleted && !record.definition && now - time > REMOVAL_KEPT;
+  return pastAts.includes(time) || isOpen || mayBeForgotten ? time : time - 1;
+}

@@ -1,0 +1,65 @@
+// Turns the times that have come due into occurrences. Going by the fleet's `offered` mark, rather than by this
+// replica's own last time, makes a normal run, an outage and a restart one and the same case.
+import { adoptFormat1 } from './adoption.js';
+import { lanesOf } from './definition.js';
+import { removed } from './editing.js';
+import { type TaskRecord, withOccurrences, withState } from './record.js';
+import type { Timetable } from './timetable.js';
+
+/** So many occurrences may wait, beyond one for each lane. Later ones stay behind the mark until there is room. */
+const MAX_WAITING = 100;
+/** A mark that is more than this many ms ahead was set by a wrong clock. */
+const MAX_AHEAD = 3 * 3_600_000;
+
+/** Whether the fleet has been so far ahead of this replica's clock that the task has to start over. */
+export function isFarAhead({ definition, state }: TaskRecord, now: number): boolean {
+  return definition?.at === undefined && state.offered - now > MAX_AHEAD;
+}
+
+/** A quick test of whether `offer` may have anything to do. */
+export function needsOffer(record: TaskRecord, timetable: Timetable, now: number): boolean {
+  const { definition, state } = record;
+  if (!definition || state.isCompleted) return false;
+  if (state.format1?.length || isFarAhead(record, now) || isFinished(record, timetable)) return true;
+  return definition.enabled !== false && (timetable.next(state.offered) ?? Infinity) <= now;
+}
+
+export function offer(record: TaskRecord, timetable: Timetable, now: number, maxCatchUp: number): TaskRecord {
+  if (!needsOffer(record, timetable, now)) return record;
+  const adopted = adoptFormat1(record, timetable);
+  return completeIfFinished(offerDue(adopted, timetable, now, maxCatchUp), timetable, now);
+}
+
+export function completeIfFinished(record: TaskRecord, timetable: Timetable, now: number): TaskRecord {
+  if (record.state.isCompleted || !isFinished(record, timetable)) return record;
+  if (!record.definition?.removeOnCompleted) return withState(record, { isCompleted: true });
+  // Its options are remembered, or the next replica to start would add it and run it again.
+  const { added, pastAts } = record.state;
+  return withState(removed(record, now), { isCompleted: true, added, pastAts });
+}
+
+function isFinished({ definition, state }: TaskRecord, timetable: Timetable): boolean {
+  if (!definition || state.open.length) return false;
+  return state.runs >= (definition.totalRuns ?? Infinity) || timetable.next(state.offered) === null;
+}
+
+function offerDue(record: TaskRecord, timetable: Timetable, now: number, maxCatchUp: number): TaskRecord {
+  const { definition, state } = record;
+  if (!definition || definition.enabled === false) return record;
+  const catchesUp = definition.catchUp === 'all';
+  const lanes = lanesOf(definition);
+  // Finding where to go on costs up to `maxCatchUp` steps, so a long backlog is refilled in large parts.
+  if (state.open.length > lanes + (catchesUp ? MAX_WAITING / 2 : MAX_WAITING - 1)) return record;
+  const promised = state.open.filter(({ isManual, isCancelled }) => !isManual && !isCancelled).length;
+  const runsLeft = (definition.totalRuns ?? Infinity) - state.runs - promised;
+  const room = Math.min(lanes + MAX_WAITING - state.open.length, runsLeft);
+  if (room <= 0) return record;
+
+  const start = timetable.startOfLast(catchesUp ? maxCatchUp + 1 : 1, state.offered, now);
+  const times = timetable.between(start, now, room);
+  const [first] = times;
+  if (first === undefined) return record;
+  const missed = (start > state.offered && timetable.countBetween(state.offered, first)) || undefined;
+  const occurrences = times.map((time) => (time === first ? { time, missed } : { time }));
+  return withState(withOccurrences(record, occurrences), { offered: times.at(-1) });
+}
