@@ -1,0 +1,96 @@
+import type { Redis } from 'ioredis';
+import { TaskTimerError } from '../../../index.js';
+import { messageOf } from '../../shared/errors.js';
+import { type Address, type Client, clusterOf, createClient, nameOf } from './address.js';
+import { whenLate } from './patience.js';
+import type { Clients } from './peers.js';
+import { checkServer, explain, isClusterNode } from './server-checks.js';
+
+const SILENT = 'it does not answer';
+
+/** A replica's two connections to Redis, however many tasks it has. */
+export class Connection {
+  /** For every command that is answered at once. */
+  readonly commands: Client;
+  /** For waiting on the log of changes. */
+  readonly blocking: Client;
+  #lastError: unknown;
+  #onLost: (problem: string) => void = () => {};
+
+  /** Connects and checks the server, or fails and leaves nothing open. `warn` hears of settings that are unsafe. */
+  static async open(clients: Clients, address: Address, warn: (error: Error) => void): Promise<Connection> {
+    const connection = new Connection(clients, address);
+    const { commands, blocking } = connection;
+    const connect = async (): Promise<boolean> => {
+      await commands.connect();
+      if (await isClusterNode(commands)) return false;
+      const warning = await checkServer(commands);
+      await blocking.connect();
+      if (warning) warn(new TaskTimerError('INVALID_OPTION', `${nameOf(commands)}: ${warning}.`));
+      return true;
+    };
+    if (await connection.opening(connect())) return connection;
+    connection.close();
+    return Connection.open(clients, clusterOf(commands as Redis), warn);
+  }
+
+  private constructor(clients: Clients, address: Address) {
+    this.commands = createClient(clients, address);
+    this.blocking = createClient(clients, address);
+    for (const client of [this.commands, this.blocking]) {
+      client.on('error', (error) => {
+        this.#lastError = error;
+      });
+      client.on('close', () => this.#onLost('the connection closed'));
+    }
+  }
+
+  /** Names the one listener that hears when a connection closes or falls silent. They reconnect by themselves. */
+  onLost(listener: (problem: string) => void): void {
+    this.#onLost = listener;
+  }
+
+  /** What the clients last failed with, which says more than that they closed. Each error is given once. */
+  takeLastError(): unknown {
+    const error = this.#lastError;
+    this.#lastError = undefined;
+    return error;
+  }
+
+  /** For a step of joining. If it fails, the connections are closed, and the error names the cause. */
+  async opening<T>(step: Promise<T>): Promise<T> {
+    try {
+      return await this.within(step);
+    } catch (error) {
+      this.close();
+      const isSilent = error instanceof TaskTimerError && error.code === 'CONNECTION_FAILED';
+      if (error instanceof TaskTimerError && !(isSilent && this.#lastError)) throw error;
+      const cause = this.#lastError ?? error;
+      throw this.failure(explain(messageOf(cause)) || 'it refuses connections', cause);
+    }
+  }
+
+  /** Rejects if Redis takes too long. */
+  within<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => whenLate(work, () => reject(this.failure(SILENT))).then(resolve, reject));
+  }
+
+  /** Waits however long Redis takes. A connection that stays silent is replaced, since its other end may be gone. */
+  patiently<T>(client: Client, work: Promise<T>): Promise<T> {
+    return whenLate(work, () => {
+      if (client.status !== 'ready') return;
+      this.#onLost(SILENT);
+      client.disconnect(true);
+    });
+  }
+
+  failure(problem: string, cause?: unknown): TaskTimerError {
+    return new TaskTimerError('CONNECTION_FAILED', `${nameOf(this.commands)}: ${problem}.`, { cause });
+  }
+
+  close(): void {
+    this.#onLost = () => {};
+    this.commands.disconnect();
+    this.blocking.disconnect();
+  }
+}

@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../shared/errors.js';
+import { RETRY_DELAY } from './address.js';
+import type { Connection } from './connection.js';
+import { explain, isOutage } from './server-checks.js';
+
+/** An outage is reported after this many ms. By then a reconnect has either mended it or shown its cause. */
+const REPORT_DELAY = 2 * RETRY_DELAY;
+/** The ms that other replicas get, once Redis is back, to write back what it has lost. No run starts meanwhile. */
+const GRACE = 3 * RETRY_DELAY;
+/** The ms for which any other error is not reported again. */
+const QUIET = 30_000;
+
+interface Parts {
+  connection: Connection;
+  reportError(error: unknown): void;
+  /** Makes a write and catches up with Redis. It is tried until it succeeds. */
+  recover(): Promise<void>;
+  /** Runs may start again. */
+  onOver(): void;
+}
+
+/** Sees the replica through an outage of Redis: one report, one loop that tries again, and a pause at the end. */
+export class Outages {
+  /** Counts the failures, so that a caller can tell whether there was one while it waited. */
+  failures = 0;
+  readonly #parts: Parts;
+  #phase: 'up' | 'down' | 'grace' | 'closed' = 'up';
+  #problem = '';
+  #cause: unknown;
+  #lastReport = { message: '', at: -Infinity };
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+    parts.connection.onLost((problem) => this.#goDown(problem));
+  }
+
+  /** Whether runs may start. */
+  get isUp(): boolean {
+    return this.#phase === 'up';
+  }
+
+  /** Whether Redis is known not to answer. */
+  get isDown(): boolean {
+    return this.#phase === 'down';
+  }
+
+  /** Takes any error of the fleet's own work. It is reported unless it is part of an outage, or has just been. */
+  readonly report = (error: unknown): void => {
+    const message = messageOf(error);
+    const at = performance.now();
+    if (isOutage(error)) {
+      this.#cause ??= error;
+      this.#goDown(explain(message));
+    } else if (this.isUp && (message !== this.#lastReport.message || at - this.#lastReport.at > QUIET)) {
+      this.#lastReport = { message, at };
+      this.#parts.reportError(error);
+    }
+  };
+
+  close(): void {
+    this.#phase = 'closed';
+  }
+
+  #goDown(problem: string): void {
+    this.failures++;
+    if (this.#phase === 'closed') return;
+    const isNew = this.isUp;
+    this.#phase = 'down';
+    if (!isNew) return;
+    this.#problem = problem;
+    this.#recover();
+  }
+
+  async #recover(): Promise<void> {
+    const reporter = this.#startReporting();
+    while (this.isDown) {
+      const { failures } = this;
+      const isBack = await this.#parts.recover().then(
+        () => true,
+        (error) => {
+          this.#cause = error;
+          return false;
+        },
+      );
+      if (isBack && this.isDown && failures === this.failures) this.#phase = 'grace';
+      await sleep(this.isDown ? RETRY_DELAY : GRACE, undefined, { ref: false });
+    }
+    clearInterval(reporter);
+    this.#cause = undefined;
+    this.#parts.connection.takeLastError();
+    if (this.#phase === 'closed') return;
+    this.#phase = 'up';
+    this.#parts.onOver();
+  }
+
+  /** Reports the outage once, and once more if it turns out to be one that waiting will not mend. */
+  #startReporting(): NodeJS.Timeout {
+    const { connection, reportError } = this.#parts;
+    let reported: string | undefined;
+    const report = (): void => {
+      if (!this.isDown) return;
+      const cause = connection.takeLastError() ?? this.#cause;
+      const problem = cause ? explain(messageOf(cause)) || this.#problem : this.#problem;
+      const needsPerson = /password|ACL|format/.test(problem);
+      if (reported !== undefined && (!needsPerson || problem === reported)) return;
+      reported = problem;
+      reportError(connection.failure(`${problem}. The fleet's tasks wait until that is mended`, cause));
+    };
+    return setInterval(report, REPORT_DELAY).unref();
+  }
+}

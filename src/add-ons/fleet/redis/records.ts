@@ -1,0 +1,87 @@
+// Reads and writes records as text. The fleet's one script is here: a write that happens only if nobody came first.
+import type { Connection } from './connection.js';
+import type { Keys } from './keys.js';
+
+/** The log keeps about so many writes. A replica that falls further behind reads all states again. */
+const LOG_LENGTH = 200;
+
+const COMPARE_AND_SET = `
+local states, definitions, log, logCount = unpack(KEYS)
+local conflicts, written = {}, {}
+for i = 1, #ARGV, 4 do
+  local field, expected, state, definition = unpack(ARGV, i, i + 3)
+  local stored = redis.call('HGET', states, field) or ''
+  if stored == expected and state ~= expected then
+    if state == '' then redis.call('HDEL', states, field) else redis.call('HSET', states, field, state) end
+    if definition == 'null' then redis.call('HDEL', definitions, field)
+    elseif definition ~= '' then redis.call('HSET', definitions, field, definition) end
+    for _, text in ipairs({ field, state, definition }) do table.insert(written, text) end
+  -- A command that is sent again after a reconnect may find its own write.
+  elseif stored ~= state then
+    table.insert(conflicts, { field, stored, redis.call('HGET', definitions, field) or 'null' })
+  end
+end
+if #written > 0 then
+  redis.call('XADD', log, 'MAXLEN', '~', ${LOG_LENGTH}, '*', 'count', redis.call('INCR', logCount), 'writes', cjson.encode(written))
+end
+return conflicts`;
+
+/** A record as text. `state` is empty if there is none. `definition` is `null` for none, and empty for "as before". */
+export interface RecordText {
+  /** The task's id, encoded. */
+  field: string;
+  state: string;
+  definition: string;
+}
+
+/** A write that happens only if the stored state is `expected`. If `state` is the same, it only compares. */
+export type Write = RecordText & { expected: string };
+
+type WithScript = { tickwellCompareAndSet(...keysAndArguments: string[]): Promise<[string, string, string][]> };
+
+export class Records {
+  readonly #connection: Connection;
+  readonly #keys: Keys;
+
+  constructor(connection: Connection, keys: Keys) {
+    this.#connection = connection;
+    this.#keys = keys;
+    connection.commands.defineCommand('tickwellCompareAndSet', { numberOfKeys: 4, lua: COMPARE_AND_SET });
+  }
+
+  /** Resolves when a command would be sent at once, rather than wait in the client for Redis to come back. */
+  async whenConnected(): Promise<void> {
+    const { commands } = this.#connection;
+    if (commands.status !== 'ready') await new Promise((resolve) => commands.once('ready', resolve));
+  }
+
+  /** Makes the writes and logs them. For each that did not find what it expected, it returns what is stored. */
+  async write(writes: Write[]): Promise<RecordText[]> {
+    const { commands } = this.#connection;
+    const { states, definitions, log, logCount } = this.#keys;
+    const texts = writes.flatMap(({ field, expected, state, definition }) => [field, expected, state, definition]);
+    const work = (commands as unknown as WithScript).tickwellCompareAndSet(
+      states,
+      definitions,
+      log,
+      logCount,
+      ...texts,
+    );
+    const conflicts = await this.#connection.patiently(commands, work);
+    return conflicts.map(([field, state, definition]) => ({ field, state, definition }));
+  }
+
+  /** The text of every state, by field. */
+  async readStates(): Promise<Map<string, string>> {
+    const { commands } = this.#connection;
+    const states = new Map<string, string>();
+    let cursor = '0';
+    do {
+      const work = commands.hscan(this.#keys.states, cursor, 'COUNT', 1000);
+      const [next, texts] = await this.#connection.patiently(commands, work);
+      for (let i = 0; i < texts.length; i += 2) states.set(texts[i] as string, texts[i + 1] as string);
+      cursor = next;
+    } while (cursor !== '0');
+    return states;
+  }
+}

@@ -1,0 +1,229 @@
+// Every replica keeps a copy of every record. A change is a pure function: it is applied to the copy, and the result
+// is written only if Redis still holds what the copy was made from. Otherwise the copy is renewed, and the function
+// is applied again. A copy that is newer than what Redis holds shows that Redis has lost writes, and is written back.
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { hasExpired, NO_RECORD, type TaskRecord, type TaskState, withState } from '../tasks/record.js';
+import { RETRY_DELAY } from './address.js';
+import { decode, encode } from './keys.js';
+import type { Records, RecordText, Write } from './records.js';
+
+/** One command carries the changes of up to so many tasks, or as many as take so many ms to work out. */
+const MAX_BATCH = 100;
+const MAX_BATCH_TIME = 20;
+
+export type Change = (record: TaskRecord) => TaskRecord;
+
+interface Request {
+  change: Change;
+  /** Whether Redis has to confirm the copy even if the change leaves it as it is. */
+  needsConfirming: boolean;
+  resolve(record: TaskRecord): void;
+  reject(error: unknown): void;
+}
+
+interface Copy {
+  record: TaskRecord;
+  /** The state as Redis is thought to hold it. */
+  stored: string;
+  /** Whether Redis holds an older record. */
+  isLost?: boolean;
+}
+
+/** What one task's requests come to, if Redis takes the write. */
+interface Draft {
+  id: string;
+  requests: Request[];
+  base: TaskRecord;
+  record: TaskRecord;
+  write: Write;
+  answer(): void;
+}
+
+interface Parts {
+  records: Records;
+  replicaId: string;
+  now(): number;
+  /** A record has changed, here or elsewhere. */
+  onChange(id: string): void;
+  onError(error: unknown): void;
+}
+
+const NO_COPY: Copy = { record: NO_RECORD, stored: '' };
+
+export class Store {
+  readonly #parts: Parts;
+  readonly #copies = new Map<string, Copy>();
+  readonly #requests = new Map<string, Request[]>();
+  #isWriting = false;
+  #isClosed = false;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  get ids(): string[] {
+    return [...this.#copies.keys()];
+  }
+
+  /** This replica's copy, which may be a moment old. */
+  get(id: string): TaskRecord {
+    return (this.#copies.get(id) ?? NO_COPY).record;
+  }
+
+  /** Resolves with the changed record once Redis holds it, however long that takes. Rejects if `change` throws. */
+  change(id: string, change: Change): Promise<TaskRecord> {
+    return this.#request(id, change, true);
+  }
+
+  /** Like `change`, but it does not ask Redis if the copy needs no change. */
+  changeIfNeeded(id: string, change: Change): Promise<TaskRecord> {
+    return this.#request(id, change, false);
+  }
+
+  /** Brings every copy up to date, and writes back what Redis has lost. */
+  async sync(): Promise<void> {
+    const states = await this.#parts.records.readStates();
+    const ids = new Set([...this.#copies.keys(), ...[...states.keys()].map(decode)]);
+    const differing = [...ids].filter((id) => states.get(encode(id)) !== this.#copies.get(id)?.stored);
+    await Promise.all(differing.map((id) => this.#confirm(id)));
+  }
+
+  /** Takes in an entry of the log. */
+  hear(text: RecordText): void {
+    const id = decode(text.field);
+    const { record, stored } = this.#copies.get(id) ?? NO_COPY;
+    if (text.state === stored) return;
+    const state = parseState(text.state);
+    if (text.state && state.revision < record.state.revision) return;
+    const isWhole = text.definition !== '' || state.version === record.state.version;
+    if (state.revision > record.state.revision && isWhole) this.#keep(id, this.#copyOf(text, state, record));
+    else this.#confirm(id);
+  }
+
+  /** Deletes what is left of the tasks that were removed long ago. */
+  deleteExpired(): void {
+    const now = this.#parts.now();
+    for (const [id, { record }] of this.#copies) if (hasExpired(record, now)) this.#confirm(id);
+  }
+
+  /** Requests that are left never settle. */
+  close(): void {
+    this.#isClosed = true;
+  }
+
+  #confirm(id: string): Promise<TaskRecord> {
+    return this.change(id, (record) => record);
+  }
+
+  #request(id: string, change: Change, needsConfirming: boolean): Promise<TaskRecord> {
+    return new Promise((resolve, reject) => {
+      const requests = this.#requests.get(id) ?? [];
+      requests.push({ change, needsConfirming, resolve, reject });
+      this.#requests.set(id, requests);
+      if (!this.#isWriting) this.#writeAll();
+    });
+  }
+
+  /** One batch is in flight at a time, so an outage costs one command however many tasks wait. */
+  async #writeAll(): Promise<void> {
+    this.#isWriting = true;
+    while (this.#requests.size && !this.#isClosed) {
+      await nextTurn();
+      await this.#parts.records.whenConnected();
+      const drafts = this.#draftBatch();
+      try {
+        if (drafts.length) this.#conclude(drafts, await this.#parts.records.write(drafts.map(({ write }) => write)));
+      } catch (error) {
+        for (const draft of drafts) this.#tryAgain(draft);
+        this.#parts.onError(error);
+        await sleep(RETRY_DELAY, undefined, { ref: false });
+      }
+    }
+    this.#isWriting = false;
+  }
+
+  #draftBatch(): Draft[] {
+    const drafts: Draft[] = [];
+    const deadline = performance.now() + MAX_BATCH_TIME;
+    for (const [id, requests] of this.#requests) {
+      this.#requests.delete(id);
+      const draft = this.#draft(id, requests);
+      const isWrite = draft.write.state !== draft.write.expected;
+      if (isWrite || requests.some(({ needsConfirming }) => needsConfirming)) drafts.push(draft);
+      else draft.answer();
+      if (drafts.length === MAX_BATCH || performance.now() > deadline) break;
+    }
+    return drafts;
+  }
+
+  #draft(id: string, requests: Request[]): Draft {
+    const { record: base, stored, isLost } = this.#copies.get(id) ?? NO_COPY;
+    let record = hasExpired(base, this.#parts.now()) ? NO_RECORD : base;
+    const answers = requests.map(({ change, resolve, reject }) => {
+      try {
+        const changed = change(record);
+        record = changed;
+        return () => resolve(changed);
+      } catch (error) {
+        return () => reject(error);
+      }
+    });
+    const write = { field: encode(id), expected: stored, state: stored, definition: '' };
+    if (record === NO_RECORD) write.state = '';
+    else if (record !== base || isLost) {
+      record = withState(record, { revision: base.state.revision + 1, by: this.#parts.replicaId });
+      write.state = JSON.stringify(record.state);
+    }
+    if (isLost || record.definition !== base.definition) write.definition = JSON.stringify(record.definition ?? null);
+    const answer = (): void => {
+      for (const give of answers) give();
+    };
+    return { id, requests, base, record, write, answer };
+  }
+
+  #conclude(drafts: Draft[], conflicts: RecordText[]): void {
+    const storedByField = new Map(conflicts.map((text) => [text.field, text]));
+    for (const draft of drafts) {
+      const { id, record, base, write } = draft;
+      const stored = storedByField.get(write.field);
+      if (stored) {
+        this.#tryAgain(draft);
+        this.#learn(draft, stored);
+        continue;
+      }
+      // The log may have brought a newer record while the reply was on its way.
+      const isNewest = this.get(id) === base || record.state.revision > this.get(id).state.revision;
+      if (write.state !== write.expected && isNewest) this.#keep(id, { record, stored: write.state });
+      draft.answer();
+    }
+  }
+
+  #tryAgain({ id, requests }: Draft): void {
+    this.#requests.set(id, [...requests, ...(this.#requests.get(id) ?? [])]);
+  }
+
+  /** Takes in what Redis held instead of the draft's base. */
+  #learn({ id, base }: Draft, text: RecordText): void {
+    const state = parseState(text.state);
+    const record = this.get(id);
+    const isLost = state.revision < base.state.revision && !hasExpired(base, this.#parts.now());
+    if (isLost) this.#copies.set(id, { record, stored: text.state, isLost });
+    else if (record === base || state.revision > record.state.revision)
+      this.#keep(id, this.#copyOf(text, state, record));
+  }
+
+  /** Keeps the old definition's object if it is the same, so that `===` tells whether it has changed. */
+  #copyOf(text: RecordText, state: TaskState, old: TaskRecord): Copy {
+    const isSame = text.definition === '' || text.definition === JSON.stringify(old.definition);
+    const definition = isSame ? old.definition : (JSON.parse(text.definition) ?? undefined);
+    return { record: { definition, state }, stored: text.state };
+  }
+
+  #keep(id: string, copy: Copy): void {
+    if (copy.stored) this.#copies.set(id, copy);
+    else this.#copies.delete(id);
+    this.#parts.onChange(id);
+  }
+}
+
+const parseState = (text: string): TaskState => (text ? JSON.parse(text) : NO_RECORD.state);
