@@ -1,0 +1,125 @@
+// The parts of a replica, and how they are wired together. The life of a run:
+//
+// 1. A time comes. The task's `Member` offers it: it becomes an open occurrence in the task's record.
+// 2. All replicas read that in the log. Of those that know the task, the first claims it.
+// 3. That one's `Fetcher` puts it in the task's BullMQ queue, and fetches a job if a lane is free.
+// 4. The `Taker` notes the runner in the record, has the timer run it, and closes the occurrence.
+//
+// Every 2 s, the replicas that know a task check on occurrences that are still open, in case a step was cut short.
+import { randomUUID } from 'node:crypto';
+import type * as BullMQ from 'bullmq';
+import type { TaskTimer } from '../../../index.js';
+import { extensionOf } from '../../shared/timer.js';
+import { Format, readFormat } from '../migration/format.js';
+import { Migration } from '../migration/migration.js';
+import type { Connection } from '../redis/connection.js';
+import type { Keys } from '../redis/keys.js';
+import { LogReader } from '../redis/log-reader.js';
+import { Outages } from '../redis/outages.js';
+import { Records } from '../redis/records.js';
+import { Store } from '../redis/store.js';
+import { type OpenQueue, queueOpener } from '../redis/task-queue.js';
+import { Members } from './members.js';
+
+/** The ms between two searches for removed tasks that can be forgotten. */
+const EXPIRY_INTERVAL = 3_600_000;
+
+export class Replica {
+  readonly store: Store;
+  readonly members: Members;
+  readonly openQueue: OpenQueue;
+  readonly outages: Outages;
+  readonly #connection: Connection;
+  readonly #keys: Keys;
+  readonly #log: LogReader;
+  readonly #migration: Migration;
+  readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
+  #isMigrated = false;
+  #catchingUp: 'no' | 'yes' | 'again' = 'no';
+
+  constructor(timer: TaskTimer, bullmq: typeof BullMQ, connection: Connection, keys: Keys) {
+    const extension = extensionOf(timer);
+    const outages = new Outages({
+      connection,
+      reportError: extension.reportError,
+      recover: () => this.#catchUp(),
+      onOver: () => this.members.followAll(),
+    });
+    const store = new Store({
+      records: new Records(connection, keys),
+      replicaId: randomUUID().slice(0, 8),
+      now: () => extension.clock.wallTime(),
+      onChange: (id) => this.members.follow(id),
+      onError: outages.report,
+    });
+    const openQueue = queueOpener(bullmq, connection.commands, keys);
+    const isActive = (): boolean => timer.state === 'running' && outages.isUp && this.#isMigrated;
+    this.store = store;
+    this.outages = outages;
+    this.openQueue = openQueue;
+    this.members = new Members({ timer, extension, store, outages, openQueue, isActive });
+    this.#connection = connection;
+    this.#keys = keys;
+    this.#log = new LogReader(connection, keys, {
+      onWrite: (text) => store.hear(text),
+      onGap: () => this.#closeGap(),
+      onError: outages.report,
+    });
+    this.#migration = new Migration({
+      client: connection.commands,
+      keys,
+      store,
+      failures: () => outages.failures,
+      report: outages.report,
+    });
+  }
+
+  /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
+  async start(): Promise<void> {
+    const format = await readFormat(this.#connection.commands, this.#keys);
+    await this.#log.start();
+    await this.store.sync();
+    this.store.deleteExpired();
+    this.#isMigrated = format === Format.CURRENT;
+    if (this.#isMigrated) return;
+    this.#migration.finish().then(() => {
+      this.#isMigrated = true;
+      this.members.followAll();
+    });
+  }
+
+  /** Lets the runs finish, and then stops. */
+  async close(): Promise<void> {
+    this.#migration.close();
+    await this.members.leaveAll();
+    // Redis should hear that they have ended, but it may be gone for good.
+    await this.#connection.within(this.members.whenIdle()).catch(() => {});
+    this.stop();
+  }
+
+  stop(): void {
+    clearInterval(this.#expiry);
+    this.members.close();
+    this.outages.close();
+    this.store.close();
+    this.#log.close();
+    this.#connection.close();
+  }
+
+  async #catchUp(): Promise<void> {
+    const { commands } = this.#connection;
+    await this.#connection.patiently(commands, readFormat(commands, this.#keys));
+    await this.store.sync();
+  }
+
+  async #closeGap(): Promise<void> {
+    const isUnderWay = this.#catchingUp !== 'no';
+    this.#catchingUp = 'again';
+    if (isUnderWay) return;
+    while (this.#catchingUp === 'again') {
+      this.#catchingUp = 'yes';
+      await this.#catchUp().catch(this.outages.report);
+    }
+    this.#catchingUp = 'no';
+  }
+}
