@@ -1,49 +1,12 @@
-import { once } from 'node:events';
-import { createServer } from 'node:net';
-import { Redis } from 'ioredis';
-import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { cron } from '../../../src/add-ons/cron/index.js';
-import { joinFleet } from '../../../src/add-ons/fleet/index.js';
-import { freePort, until } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
-import { REDIS, startRedis } from '../../support/redis.js';
-import { DAY, EPOCH, fail, MINUTE, never, noop, setup } from '../../support/setup.js';
+import { REDIS } from '../../support/redis.js';
+import { DAY, EPOCH, fail, MINUTE, never, noop } from '../../support/setup.js';
+import { eventually, useRedis } from './manual.js';
 
 describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
-  let redis;
-  let client;
-  beforeAll(async () => {
-    redis = await startRedis();
-    client = new Redis(redis.url, { retryStrategy: () => 50 }).on('error', noop);
-  });
-  afterAll(async () => {
-    client?.disconnect();
-    await redis?.remove();
-  });
-
-  /** A replica of the test's own fleet. `runs` holds the minute and the `missed` of each run. */
-  async function join({ task: test }, options, timerOptions) {
-    const world = setup({
-      interval: '1h',
-      watch: ['taskSkipped', 'taskError', 'taskCompleted', 'error'],
-      ...timerOptions,
-    });
-    const fleet = await joinFleet(world.timer.start(), { name: test.id, connection: client });
-    const runs = [];
-    onTestFinished(() =>
-      Promise.all([world.timer.shutdown({ timeout: 0 }).catch(noop), world.clock.advance(0), fleet.close()]),
-    );
-    world.timer.on('task', ({ run }) => runs.push([(run.scheduledAt - EPOCH) / MINUTE, run.missed]));
-    const keys = () => client.keys(`tickwell:${test.id}:*`);
-    if (options) {
-      await fleet.add({ id: 'a', callback: noop, ...options });
-      await until(async () => (await keys()).some((key) => key.endsWith(':marks')));
-    }
-    const pass = (minutes) => world.clock.stall(minutes * MINUTE) ?? world.clock.advance(0);
-    const events = () => world.log.map((line) => line.replace(/ at \d+$/, ''));
-    return { ...world, fleet, runs, keys, pass, events };
-  }
-  const eventually = (read) => expect.poll(read, { timeout: 15_000, interval: 10 });
+  const { server, join } = useRedis();
 
   it.for([
     [{ every: '1m' }, {}, [[5, 4]]],
@@ -129,12 +92,10 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
   ])('keeps to its lanes: %j', async ([options, minutes, expected], context) => {
     const held = [];
     const callback = ({ run }) => run.scheduledAt < EPOCH + 3 * MINUTE && new Promise((resolve) => held.push(resolve));
-    const { runs, pass, events } = await join(context, { every: '1m', callback, ...options });
+    const { runs, pass, events, state } = await join(context, { every: '1m', callback, ...options });
     for (const minute of [1, 2, 3]) {
       await pass(1);
-      await eventually(() => client.zscore(`tickwell:${context.task.id}:a:marks`, 'offered')).toBe(
-        `${EPOCH + minute * MINUTE}`,
-      );
+      await eventually(async () => (await state()).offered).toBe(EPOCH + minute * MINUTE);
       await eventually(() => runs.length).toBe(Math.min(minute, options.concurrency ?? 1));
     }
     held[0]();
@@ -169,51 +130,49 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
 
   it('keeps a bounded number of keys, and lets few occurrences wait for a run that hangs', async (context) => {
     const callback = ({ run }) => run.number > 1200 && never();
-    const { runs, pass, keys } = await join(context, { every: '1m', catchUp: 'all', callback }, { maxCatchUp: 400 });
-    const prefix = `tickwell:${context.task.id}:a`;
+    const { runs, pass, keys, state, prefix } = await join(
+      context,
+      { every: '1m', catchUp: 'all', callback },
+      { maxCatchUp: 400 },
+    );
     for (let round = 1; round <= 10; round++) {
       await pass(400);
       await eventually(() => runs.length).toBe(Math.min(1201, round * 400));
     }
     const lasting = [];
-    for (const key of await keys()) if ((await client.pttl(key)) === -1 && !/:t\d+$/.test(key)) lasting.push(key);
+    for (const key of await keys())
+      if ((await server.client.pttl(key)) === -1 && !/:\d+@\d+$/.test(key)) lasting.push(key);
     expect(lasting.length).toBeLessThan(12);
-    expect(await client.llen(`${prefix}:wait`)).toBeLessThanOrEqual(802);
-    expect(await client.zcard(`${prefix}:settled`)).toBe(101);
-    expect(await client.xlen(`${prefix}:events`)).toBeLessThan(300);
+    expect(await server.client.llen(`${prefix}:queue:a.0:wait`)).toBeLessThanOrEqual(100);
+    expect((await state()).open.length).toBeLessThanOrEqual(101);
+    expect(await server.client.xlen(`${prefix}:queue:a.0:events`)).toBeLessThan(300);
+    expect(await server.client.xlen(`${prefix}:log`)).toBeLessThan(400);
   });
 
   it('reports an outage, keeps local tasks going, and catches up afterwards', async (context) => {
     const { runs, clock, events, add } = await join(context, { every: '1m' });
     const local = add({ id: 'local', at: EPOCH + MINUTE });
-    await redis.stop();
+    await server.redis.stop();
     await eventually(events).toEqual(['error CONNECTION_FAILED']);
     await clock.advance(100 * MINUTE);
-    await redis.start();
+    await server.redis.start();
     expect(local.starts).toEqual([MINUTE]);
     await eventually(() => runs.slice(1)).toEqual([[100, 99]]);
   });
 
   it('goes on in a Redis that has lost its data, and restores the format and the limit', async (context) => {
-    const { runs, pass, keys } = await join(context, { every: '1m' });
-    await client.del(await keys());
+    const { runs, pass, keys, prefix } = await join(context, { every: '1m' });
+    await server.client.del(`tickwell:${context.task.id}:format`, ...(await keys()));
     await pass(1);
     await eventually(() => runs).toEqual([[1, 0]]);
-    await eventually(() => client.get(`tickwell:${context.task.id}:format`)).toBe('1');
-    await eventually(() => client.hget(`tickwell:${context.task.id}:a:meta`, 'concurrency')).toBe('1');
+    await eventually(() => server.client.get(`tickwell:${context.task.id}:format`)).toBe('2');
+    await eventually(() => server.client.hget(`${prefix}:queue:a.0:meta`, 'concurrency')).toBe('1');
+    expect(await server.client.hget(`${prefix}:definitions`, 'a')).toBe('{"every":60000}');
   });
 
   it('refuses what cannot hold across the fleet', async (context) => {
     const { fleet, timer, events } = await join(context, { every: '1m' });
-    const refused = [
-      { totalRuns: 3 },
-      { when: noop },
-      { lead: true },
-      { backoff: noop },
-      { jitter: 5 },
-      { enabled: false },
-      { overlap: 'replace' },
-    ];
+    const refused = [{ when: noop }, { lead: true }, { backoff: noop }, { jitter: 5 }, { overlap: 'replace' }];
     for (const option of refused) {
       await expect(fleet.add({ id: 'b', every: 5, callback: noop, ...option })).rejects.toThrow(
         /cannot hold across a fleet/,
@@ -227,35 +186,16 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     expect([await timer.get('a').runNow(), events()]).toEqual([null, ['error a INVALID_OPTION']]);
     await fleet.close();
     await expect(fleet.add({ id: 'b', every: 5, callback: noop })).rejects.toThrow(/closed/);
-    expect([timer.taskCount, await client.ping()]).toEqual([0, 'PONG']);
+    expect([timer.taskCount, await server.client.ping()]).toEqual([0, 'PONG']);
   });
 
   it('opens what format 1 has stored, and refuses a newer format', async (context) => {
     const prefix = `tickwell:${context.task.id}`;
-    await client.set(`${prefix}:format`, '1');
-    await client.zadd(`${prefix}:a:marks`, EPOCH - 3 * MINUTE, 'offered', EPOCH - 3 * MINUTE, 'taken');
+    await server.client.set(`${prefix}:format`, '1');
+    await server.client.zadd(`${prefix}:a:marks`, EPOCH - 3 * MINUTE, 'offered', EPOCH - 3 * MINUTE, 'taken');
     const { runs } = await join(context, { every: '1m' });
     await eventually(() => runs).toEqual([[0, 2]]);
-    await client.set(`${prefix}:format`, '2');
-    await expect(join(context)).rejects.toThrow(/stored in format "2"/);
-  });
-
-  it('says that an address is wrong, without the password', async () => {
-    const { timer } = setup();
-    const closed = await freePort();
-    const error = await joinFleet(timer, { name: 'x', connection: `redis://:secret@127.0.0.1:${closed}` }).catch(
-      (thrown) => thrown,
-    );
-    expect(error).toMatchObject({
-      code: 'CONNECTION_FAILED',
-      message: `Redis at 127.0.0.1:${closed}: connect ECONNREFUSED 127.0.0.1:${closed}.`,
-    });
-
-    const mute = createServer((socket) => socket.resume()).listen(0, '127.0.0.1');
-    onTestFinished(() => mute.close());
-    await once(mute, 'listening');
-    await expect(
-      joinFleet(timer, { name: 'x', connection: { host: '127.0.0.1', port: mute.address().port } }),
-    ).rejects.toThrow(/does not answer/);
+    await server.client.set(`${prefix}:format`, '3');
+    await expect(join(context)).rejects.toThrow(/stored in format "3"/);
   });
 });

@@ -1,30 +1,34 @@
 // One replica, in a process of its own. It reports its runs and events to its parent.
+// A task's `data` is the ms that its runs take. The same file runs on the release, from that one's folder.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TaskTimer } from 'tickwell';
 import { joinFleet } from 'tickwell/fleet';
 
-const { connection, name, skew = 0, tasks } = JSON.parse(process.argv[2]);
+const { connection, name, skew = 0, tasks } = JSON.parse(process.env.REPLICA);
 const realNow = Date.now;
 Date.now = () => realNow() + skew;
 
 const timer = new TaskTimer(50).start();
 timer.on('error', ({ error }) => process.send({ type: 'error', code: error.code, message: error.message }));
-timer.on('taskSkipped', ({ reason, count }) => process.send({ type: 'skip', reason, count }));
-timer.on('taskCompleted', () => process.send({ type: 'completed' }));
+timer.on('taskSkipped', ({ task, reason, count }) => process.send({ type: 'skip', id: task.id, reason, count }));
+timer.on('taskCompleted', ({ task }) => process.send({ type: 'completed', id: task.id }));
+
+async function callback({ id, data, run }) {
+  const time = run.scheduledAt;
+  process.send({ type: 'start', id, time, missed: run.missed, at: realNow() });
+  try {
+    if (data) await sleep(data, undefined, { signal: run.signal });
+    process.send({ type: 'end', id, time, at: realNow() });
+  } catch {
+    process.send({ type: 'aborted', id, time });
+  }
+}
 
 const fleet = await joinFleet(timer, { name, connection });
-for (const options of tasks) {
-  await fleet.add({
-    ...options,
-    async callback({ id, data, run }) {
-      process.send({ type: 'start', id, time: run.scheduledAt, missed: run.missed, at: realNow() });
-      if (data) await sleep(data);
-      process.send({ type: 'end', id, time: run.scheduledAt, at: realNow() });
-    },
-  });
-}
+for (const options of tasks) await fleet.add({ ...options, callback });
 process.send({ type: 'ready' });
-process.once('message', async () => {
+process.on('message', async (message) => {
+  if (message === 'usage') return process.send({ type: 'usage', ...process.cpuUsage() });
   await fleet.close();
   timer.stop();
   process.disconnect();

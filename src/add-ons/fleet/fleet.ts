@@ -1,0 +1,99 @@
+import { aFunction, conflict, readText } from '../../core/input/readers.js';
+import type { TaskCallback, TaskTimer } from '../../index.js';
+import { extensionOf } from '../shared/timer.js';
+import type { Connection } from './redis/connection.js';
+import type { Replica } from './replica/replica.js';
+import { label, readId } from './tasks/core-options.js';
+import { add, remove, runNow, update } from './tasks/editing.js';
+import { type ListedTask, listTask } from './tasks/listing.js';
+import { type FleetTaskOptions, readChanges, readNewTask, type SharedOptions } from './tasks/options.js';
+import type { TaskRecord } from './tasks/record.js';
+
+/** The tasks that a set of replicas share. A call rejects if Redis does not answer within 5 s. */
+export interface Fleet {
+  /**
+   * Adds a task, or replaces it if its options differ from those that were last added. Each of its occurrences runs
+   * on one replica: one that has added it with a `callback`, or one that has its `handler`.
+   */
+  add<TData = unknown>(options: FleetTaskOptions<TData>): Promise<void>;
+  /** Names a callback. This replica then takes runs of all tasks with that `handler`, whoever has added them. */
+  handle<TData = unknown>(name: string, callback: TaskCallback<TData>): void;
+  /** Changes the named options of a task, for all replicas. `null` sets an option back to its default. */
+  update<TData = unknown>(id: string, options: Partial<SharedOptions<TData> & { handler: string }>): Promise<void>;
+  /** Removes a task from all replicas, and aborts the signals of its runs. */
+  remove(id: string): Promise<void>;
+  /** Asks for one extra run on any replica that knows the task. It resolves when the run is queued. */
+  runNow(id: string): Promise<void>;
+  /** Every task of the fleet, in the order of their ids, with its definition, next time and last outcome. */
+  list(): Promise<ListedTask[]>;
+  /** Lets this replica's runs finish, removes the fleet's tasks from the timer, and closes all connections. */
+  close(): Promise<void>;
+}
+
+const readCallback = aFunction<TaskCallback>();
+
+export function createFleet(timer: TaskTimer, replica: Replica, connection: Connection): Fleet {
+  const { store, members } = replica;
+  const now = (): number => Math.floor(extensionOf(timer).clock.wallTime());
+  let closing: Promise<void> | undefined;
+
+  function checkOpen(owner: string): void {
+    if (closing) conflict(owner, 'the fleet has been closed');
+  }
+
+  /** An edit that has not been sent when its call gives up is never made. */
+  async function edit(id: string, change: (record: TaskRecord) => TaskRecord): Promise<TaskRecord> {
+    checkOpen(label(id));
+    let isWanted = true;
+    try {
+      return await connection.within(store.change(id, (record) => (isWanted ? change(record) : record)));
+    } finally {
+      isWanted = false;
+    }
+  }
+
+  return {
+    async add(options) {
+      const { id, definition, own } = readNewTask(options);
+      const checkId = (): void => {
+        // Only a task with a handler is added twice on one replica, to replace it.
+        if ((own && members.hasOwn(id)) || (timer.get(id) && !members.has(id))) {
+          conflict(label(id), 'that id is taken. Use another', 'DUPLICATE_TASK_ID');
+        }
+      };
+      checkId();
+      await edit(id, (record) => add(record, definition, now()));
+      checkOpen(label(id));
+      checkId();
+      members.join(id, own);
+    },
+    handle(name, callback) {
+      checkOpen('fleet.handle');
+      members.addHandler(readText(name, 'fleet.handle: name'), readCallback(callback, 'fleet.handle: callback'));
+    },
+    async update(givenId, options) {
+      const id = readId(givenId);
+      const change = readChanges(id, options);
+      await edit(id, (record) => update(id, record, change, now()));
+    },
+    async remove(givenId) {
+      const id = readId(givenId);
+      const { state } = await edit(id, (record) => remove(id, record, now()));
+      // The task is gone whether or not this succeeds.
+      await connection.within(replica.openQueue(id, state.queue).destroy()).catch(replica.outages.report);
+    },
+    async runNow(givenId) {
+      const id = readId(givenId);
+      await edit(id, (record) => runNow(id, record, now()));
+    },
+    async list() {
+      checkOpen('fleet.list');
+      await connection.within(store.sync());
+      return store.ids.sort().flatMap((id) => listTask(id, store.get(id), now(), members.planOf(id)?.timetable));
+    },
+    close() {
+      closing ??= replica.close();
+      return closing;
+    },
+  };
+}
