@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { jobOf } from '../../src/core/timer/task.js';
+import { jobOf } from '../../src/old-core/timer/task.js';
 import { DAY, EPOCH, expectRefusal, fail, HOSTS, heapUsed, never, noop, setup } from '../support/setup.js';
 
 describe.each(HOSTS)('on a host that wakes %s', (_, distort) => {

@@ -1,5 +1,5 @@
-import { hostClock } from '../../core/ticking/host-clock.js';
 import type { Clock } from '../../index.js';
+import { hostClock } from '../../old-core/ticking/host-clock.js';
 
 /** `[id, ms]` sets a timeout that answers with `id`, and `[id]` clears it. */
 const WORKER_SOURCE = `

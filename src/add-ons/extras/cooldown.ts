@@ -1,10 +1,10 @@
-import { type Backoff, backoffDelay, readBackoff } from '../../core/input/backoff.js';
 import { type DateInput, readDate } from '../../core/input/date.js';
 import { readDuration } from '../../core/input/duration.js';
 import { aFunction, readBoolean, readOptions } from '../../core/input/readers.js';
-import { readClock } from '../../core/input/timer-options.js';
-import { hostClock } from '../../core/ticking/host-clock.js';
 import type { Clock, Duration, TaskOptions } from '../../index.js';
+import { type Backoff, backoffDelay, readBackoff } from '../../old-core/input/backoff.js';
+import { readClock } from '../../old-core/input/timer-options.js';
+import { hostClock } from '../../old-core/ticking/host-clock.js';
 
 interface CooldownOptions {
   /** After n failures in a row, the wait is period × factorⁿ up to `max`, or what the function returns. */

@@ -1,6 +1,6 @@
 import { accepting } from '../../core/input/readers.js';
-import { EXTENSION, type Extension } from '../../core/timer/extension.js';
 import type { Event, TaskTimer, TaskTimerEvents } from '../../index.js';
+import { EXTENSION, type Extension } from '../../old-core/timer/extension.js';
 
 /** The payload of any event. */
 export type AnyEvent = TaskTimerEvents[Event];

@@ -1,7 +1,7 @@
-import type { Schedule } from '../timer/options.js';
+import { label } from '../../old-core/input/task-options.js';
+import type { Schedule } from '../../old-core/timer/options.js';
 import { LAST_DATE } from './date.js';
 import { refuse } from './readers.js';
-import { label } from './task-options.js';
 
 /** Asks a task's schedule for its next time. Throws unless the answer is a later date, or `null`. */
 export function readNextTime(id: string, schedule: Schedule, after: number): number | null {

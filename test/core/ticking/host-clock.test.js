@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { hostClock } from '../../../src/core/ticking/host-clock.js';
 import { TaskTimer } from '../../../src/index.js';
+import { hostClock } from '../../../src/old-core/ticking/host-clock.js';
 
 describe('under fake timers', () => {
   beforeEach(() => vi.useFakeTimers());

@@ -1,8 +1,5 @@
-import type { Schedule, TaskCallback } from '../timer/options.js';
-import type { Task } from '../timer/task.js';
-import { readBackoff } from './backoff.js';
-import { readDate } from './date.js';
-import { readDuration, readNonzeroDuration, readPeriod } from './duration.js';
+import { readDate } from '../../core/input/date.js';
+import { readDuration, readNonzeroDuration, readPeriod } from '../../core/input/duration.js';
 import {
   accepting,
   aFunction,
@@ -16,7 +13,10 @@ import {
   show,
   wholeNumber,
   withMethods,
-} from './readers.js';
+} from '../../core/input/readers.js';
+import type { Schedule, TaskCallback } from '../timer/options.js';
+import type { Task } from '../timer/task.js';
+import { readBackoff } from './backoff.js';
 
 const readAnything: Reader<unknown> = (value) => value;
 const readCondition = aFunction<(task: Task) => unknown>();

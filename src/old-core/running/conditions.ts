@@ -1,4 +1,4 @@
-import { conflict } from '../input/readers.js';
+import { conflict } from '../../core/input/readers.js';
 import { label } from '../input/task-options.js';
 import { type Dispatcher, isThenable } from '../timer/events/dispatcher.js';
 import type { Job } from '../timer/job.js';

@@ -1,4 +1,4 @@
-import { formatDuration, type Period } from '../input/duration.js';
+import { formatDuration, type Period } from '../../core/input/duration.js';
 import type { TaskSettings } from '../input/task-options.js';
 
 const ticks = (count: number): string => `${count} tick${count === 1 ? '' : 's'}`;

@@ -1,6 +1,6 @@
+import type { Cancel } from '../../core/ticking/clock.js';
 import type { TimerSettings } from '../input/timer-options.js';
 import type { Alarms } from './alarms.js';
-import type { Cancel } from './clock.js';
 
 /** Times closer than this, in ms, are the same time: it absorbs the rounding of fractions. */
 export const EPSILON = 0.001;

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import { accepting, isObject, oneOf, readBoolean, readOptions } from '../input/readers.js';
+import { accepting, isObject, oneOf, readBoolean, readOptions } from '../../core/input/readers.js';
 import {
   DEFAULTS,
   OPTION_NAMES,

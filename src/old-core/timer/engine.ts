@@ -1,3 +1,4 @@
+import type { Clock } from '../../core/ticking/clock.js';
 import { checkFitsInterval } from '../input/task-options.js';
 import type { TimerSettings } from '../input/timer-options.js';
 import { Admission } from '../running/admission.js';
@@ -6,7 +7,6 @@ import { CORRECTION, type Draw } from '../scheduling/cadence.js';
 import { CalendarQueue } from '../scheduling/calendar-queue.js';
 import { Planner } from '../scheduling/planner.js';
 import { Alarms } from '../ticking/alarms.js';
-import type { Clock } from '../ticking/clock.js';
 import { EPSILON, Ticker } from '../ticking/ticker.js';
 import { Dispatcher } from './events/dispatcher.js';
 import type { State } from './events/names.js';

@@ -1,5 +1,5 @@
-import { type Duration, readDuration } from './duration.js';
-import { isObject, type Reader, readNumber, readOptions, refuse } from './readers.js';
+import { type Duration, readDuration } from '../../core/input/duration.js';
+import { isObject, type Reader, readNumber, readOptions, refuse } from '../../core/input/readers.js';
 
 export type Backoff = { readonly max: number; readonly factor: number } | ((failures: number) => Duration);
 

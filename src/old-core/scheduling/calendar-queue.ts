@@ -1,6 +1,6 @@
+import type { Cancel, Clock } from '../../core/ticking/clock.js';
+import { Heap, type HeapEntry } from '../../core/ticking/heap.js';
 import type { Alarms } from '../ticking/alarms.js';
-import type { Cancel, Clock } from '../ticking/clock.js';
-import { Heap, type HeapEntry } from '../ticking/heap.js';
 
 export interface CalendarEntry extends HeapEntry {
   onDue: (() => void) | undefined;

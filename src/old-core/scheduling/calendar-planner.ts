@@ -1,4 +1,4 @@
-import { readNextTime } from '../input/schedule.js';
+import { readNextTime } from '../../core/input/schedule.js';
 import type { Engine } from '../timer/engine.js';
 import type { Job } from '../timer/job.js';
 import { CORRECTION, catchUpThrough, MAX_COUNTED, type Next, timesThrough } from './cadence.js';

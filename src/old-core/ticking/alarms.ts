@@ -1,5 +1,5 @@
-import type { Cancel, Clock } from './clock.js';
-import { Heap, type HeapEntry } from './heap.js';
+import type { Cancel, Clock } from '../../core/ticking/clock.js';
+import { Heap, type HeapEntry } from '../../core/ticking/heap.js';
 
 /** Waking this often finds changes of the calendar, and keeps long waits from overflowing. */
 const MAX_SLEEP = 10_000;

@@ -1,4 +1,4 @@
-import type { Clock } from '../ticking/clock.js';
+import type { Clock } from '../../core/ticking/clock.js';
 import type { SkipReason } from '../timer/events/payloads.js';
 import { lanesOf, type Ticket } from './lanes.js';
 

@@ -1,5 +1,5 @@
 // Cadences as pure functions. They know no clock, queue or task.
-import type { Period } from '../input/duration.js';
+import type { Period } from '../../core/input/duration.js';
 import { EPSILON } from '../ticking/ticker.js';
 
 /** Where occurrences must be found one by one, counting stops here. */

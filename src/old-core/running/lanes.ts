@@ -1,6 +1,6 @@
+import type { Cancel } from '../../core/ticking/clock.js';
+import type { HeapEntry } from '../../core/ticking/heap.js';
 import type { Occurrence } from '../scheduling/occurrence.js';
-import type { Cancel } from '../ticking/clock.js';
-import type { HeapEntry } from '../ticking/heap.js';
 import type { Job } from '../timer/job.js';
 import type { Run, RunRecord } from './run.js';
 

@@ -1,4 +1,4 @@
-import { conflict, isObject } from '../input/readers.js';
+import { conflict, isObject } from '../../core/input/readers.js';
 import {
   CADENCE_OPTIONS,
   checkFitsInterval,

@@ -1,4 +1,4 @@
-import { Heap } from '../ticking/heap.js';
+import { Heap } from '../../core/ticking/heap.js';
 import { EPSILON } from '../ticking/ticker.js';
 import type { Engine } from '../timer/engine.js';
 import type { Job } from '../timer/job.js';

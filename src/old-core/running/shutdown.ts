@@ -1,5 +1,5 @@
-import { TaskTimerError } from '../input/errors.js';
-import { show } from '../input/readers.js';
+import { TaskTimerError } from '../../core/input/errors.js';
+import { show } from '../../core/input/readers.js';
 import type { Engine } from '../timer/engine.js';
 
 /** Stops the timer and sees out the runs that are in flight at that moment. */

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'eventemitter3';
-import { type Duration, readDuration } from '../input/duration.js';
-import { isObject, readOptions, refuse } from '../input/readers.js';
+import { type Duration, readDuration } from '../../core/input/duration.js';
+import { isObject, readOptions, refuse } from '../../core/input/readers.js';
 import { readTimerOptions, type TaskTimerOptions, TIMER_READERS } from '../input/timer-options.js';
 import { shutDown } from '../running/shutdown.js';
 import { createExtension } from './create-extension.js';

@@ -1,6 +1,7 @@
 // All that add-ons may do to a timer beyond its public API. It is not exported from the package.
+
+import type { Clock } from '../../core/ticking/clock.js';
 import type { Run } from '../running/run.js';
-import type { Clock } from '../ticking/clock.js';
 import type { Event } from './events/names.js';
 import type { SkipReason, TaskTimerEvents } from './events/payloads.js';
 import type { TaskOptions } from './options.js';

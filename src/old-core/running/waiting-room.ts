@@ -1,5 +1,5 @@
+import { Heap } from '../../core/ticking/heap.js';
 import type { Occurrence } from '../scheduling/occurrence.js';
-import { Heap } from '../ticking/heap.js';
 import type { Job } from '../timer/job.js';
 import { lanesOf, pull, type Ticket } from './lanes.js';
 

@@ -1,5 +1,5 @@
 // Every global is looked up at the call, so that fake timers installed later take effect.
-import type { Cancel, Clock } from './clock.js';
+import type { Cancel, Clock } from '../../core/ticking/clock.js';
 
 /** A timeout takes at least about this many ms longer than it was set for. */
 const LATENCY = 0.15;

@@ -1,5 +1,5 @@
+import { TaskTimerError } from '../../core/input/errors.js';
 import { backoffDelay } from '../input/backoff.js';
-import { TaskTimerError } from '../input/errors.js';
 import { label, periodOf } from '../input/task-options.js';
 import { type Occurrence, occurrence } from '../scheduling/occurrence.js';
 import type { Engine } from '../timer/engine.js';

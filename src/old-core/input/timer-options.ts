@@ -1,7 +1,15 @@
-import type { Clock } from '../ticking/clock.js';
+import { type Duration, readNonzeroDuration } from '../../core/input/duration.js';
+import {
+  aFunction,
+  isObject,
+  oneOf,
+  readBoolean,
+  readOptions,
+  wholeNumber,
+  withMethods,
+} from '../../core/input/readers.js';
+import type { Clock } from '../../core/ticking/clock.js';
 import { hostClock } from '../ticking/host-clock.js';
-import { type Duration, readNonzeroDuration } from './duration.js';
-import { aFunction, isObject, oneOf, readBoolean, readOptions, wholeNumber, withMethods } from './readers.js';
 
 /** The options of a `TaskTimer`. */
 export interface TaskTimerOptions {

@@ -1,5 +1,5 @@
-import type { DateInput } from '../input/date.js';
-import type { Duration, DurationRange } from '../input/duration.js';
+import type { DateInput } from '../../core/input/date.js';
+import type { Duration, DurationRange } from '../../core/input/duration.js';
 import type { Task } from './task.js';
 
 /** The calendar times at which a task runs. `cron()` from `tickwell/cron` makes one. */
