@@ -1,3 +1,5 @@
+import { withMethods } from '../input/readers.js';
+
 /** Everything a timer asks of its host. Pass your own as the `clock` option. */
 export interface Clock {
   /** Monotonic time in ms, from any origin. */
@@ -12,3 +14,5 @@ export interface Clock {
 }
 
 export type Cancel = () => void;
+
+export const readClock = /* @__PURE__ */ withMethods<Clock>('now', 'wallTime', 'sleep');
