@@ -1,0 +1,88 @@
+import { type DueRun, dueRun } from '../due-run.js';
+import type { Period } from '../input/duration.js';
+import type { Clock } from '../ticking/clock.js';
+import type { TickGrid } from '../ticking/tick-grid.js';
+import type { TickLoop } from '../ticking/tick-loop.js';
+
+/** How many overdue calendar times may be counted in one wake, over all tasks. The rest waits for the next. */
+const COUNTS_PER_WAKE = 256;
+
+/** Gives a period's length: the number itself, or one at random from a range. */
+export type Draw = (period: Period) => number;
+
+/** Where the timer stands, as cadences see it. */
+export class Timeline {
+  readonly grid: TickGrid;
+  readonly clock: Clock;
+  readonly maxCatchUp: number;
+  readonly draw: Draw;
+  /** The due run of every task that is on time on the current tick. */
+  onTime = dueRun(0, 0);
+  /** Whether the current tick belongs to a catch-up. */
+  isCatchingUp = false;
+  /** How many more overdue calendar times may be counted in this wake. */
+  countsLeft = COUNTS_PER_WAKE;
+
+  readonly #loop: TickLoop;
+  /** The last tick on which tasks were given their turns. */
+  #servedTick = 0;
+
+  constructor(loop: TickLoop, { clock, maxCatchUp }: { clock: Clock; maxCatchUp: number }, draw: Draw) {
+    this.#loop = loop;
+    this.grid = loop.grid;
+    this.clock = clock;
+    this.maxCatchUp = maxCatchUp;
+    this.draw = draw;
+  }
+
+  /** The newest tick that is due. During a catch-up it is above the count. */
+  get newestTick(): number {
+    return Math.max(this.grid.count, this.#loop.newest);
+  }
+
+  /** The first tick whose turns are still to be given. For a `tick` listener, that is the current one. */
+  get openTick(): number {
+    const { count } = this.grid;
+    return this.#loop.isInTick && this.#servedTick < count ? count : count + 1;
+  }
+
+  /** The first tick on which a task that is already planned can run. */
+  get soonestTick(): number {
+    return this.grid.count + (this.#loop.isInTick ? 0 : 1);
+  }
+
+  beginWake(): void {
+    this.countsLeft = COUNTS_PER_WAKE;
+  }
+
+  beginTurns(): void {
+    this.#servedTick = this.grid.count;
+    this.isCatchingUp = this.#loop.isCatchingUp;
+    this.onTime = this.dueAt(this.grid.last);
+  }
+
+  rewind(): void {
+    this.#servedTick = 0;
+  }
+
+  /** The timer time of a tick, the current one included. */
+  timeOf(tick: number): number {
+    return tick === this.grid.count ? this.grid.last : this.grid.timeOf(tick);
+  }
+
+  /** A run that was due at a timer time. */
+  dueAt(time: number, facts?: Partial<DueRun>): DueRun {
+    const dueAt = this.grid.monotonicOf(time);
+    return dueRun(Math.floor(dueAt + this.grid.skew), dueAt, facts);
+  }
+
+  /** A run that was due at a calendar time. */
+  dueOnDate(date: number, facts?: Partial<DueRun>): DueRun {
+    return dueRun(date, this.clock.now() - (this.clock.wallTime() - date), facts);
+  }
+
+  /** The latest calendar time that can be due: now, unless a task's `stopDate` or the end of its `duration` came first. */
+  latestDate(endsAt: number, stopDate = Infinity): number {
+    return Math.min(this.clock.wallTime() - Math.max(0, this.grid.time - endsAt), stopDate - 1);
+  }
+}
