@@ -1,0 +1,47 @@
+import type { DueRun } from '../../due-run.js';
+import { readDate } from '../../input/date.js';
+import type { Cadence, CadenceOption, CadenceTask } from '../cadence.js';
+import type { Timeline } from '../timeline.js';
+
+class At implements Cadence {
+  readonly unit = 'date';
+  next: number;
+  hasRunOut = false;
+  readonly #date: number;
+
+  constructor(date: number) {
+    this.next = this.#date = date;
+  }
+
+  take(timeline: Timeline, { settings }: CadenceTask): DueRun | undefined {
+    this.next = Infinity;
+    // The one run of a disabled task waits until the task is enabled.
+    this.hasRunOut = settings.enabled !== false;
+    return this.hasRunOut ? timeline.dueOnDate(this.#date, { isSingle: true }) : undefined;
+  }
+
+  countDue(timeline: Timeline, { settings }: CadenceTask, endsAt: number): number {
+    return this.next <= timeline.latestDate(endsAt, settings.stopDate) ? 1 : 0;
+  }
+
+  upcoming(_timeline: Timeline, earliest: number): number[] {
+    return this.#date < earliest ? [] : [this.#date];
+  }
+
+  reinstate(): void {
+    this.next = this.#date;
+  }
+
+  putBack(): void {
+    this.hasRunOut = false;
+  }
+}
+
+/** Runs once at a date, or straight away if that has passed. */
+export const at: CadenceOption<number> = {
+  read: readDate,
+  isSingle: true,
+  followsCalendar: true,
+  create: (date, { task }) => new At(Math.max(date, task.settings.startDate ?? date)),
+  describe: (date) => `once at ${new Date(date).toJSON()}`,
+};

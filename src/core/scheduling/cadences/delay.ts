@@ -1,0 +1,33 @@
+import type { DueRun } from '../../due-run.js';
+import { type Period, readPeriod } from '../../input/duration.js';
+import type { CadenceOption, CadenceTask } from '../cadence.js';
+import type { Timeline } from '../timeline.js';
+import { OneAtATime } from './one-at-a-time.js';
+import { firstTimeOf, inWords } from './period.js';
+
+class Delay extends OneAtATime {
+  hasRunOut = false;
+
+  take(timeline: Timeline, task: CadenceTask): DueRun | undefined {
+    const due = this.takeNext(timeline, task, { isSingle: true });
+    // The one run of a disabled task waits until the task is enabled.
+    this.hasRunOut = task.settings.enabled !== false;
+    return this.hasRunOut ? due : undefined;
+  }
+
+  reinstate({ grid }: Timeline): void {
+    this.next = grid.time;
+  }
+
+  putBack(): void {
+    this.hasRunOut = false;
+  }
+}
+
+/** Runs once, after so long. */
+export const delay: CadenceOption<Period> = {
+  read: readPeriod,
+  isSingle: true,
+  create: (period, start) => new Delay(start, start.dueAt, () => firstTimeOf(period, start)),
+  describe: (period) => `once after ${inWords(period)}`,
+};

@@ -1,0 +1,42 @@
+import type { DueRun } from '../../due-run.js';
+import { EPSILON } from '../../ticking/tick-grid.js';
+import type { Cadence, CadenceTask, Start } from '../cadence.js';
+import type { Timeline } from '../timeline.js';
+
+/** What `cooldown` and `delay` have in common: only the next run is known, and it lies in timer time. */
+export abstract class OneAtATime implements Cadence {
+  unit: 'time' | 'instant';
+  next: number;
+  readonly isOverdue: boolean;
+
+  /** The first run is due on a tick, at the timer time that `first` gives, unless the task's past gives it a date. */
+  constructor({ timeline: { grid } }: Start, dueAt: number | undefined, first: () => number) {
+    const time = dueAt === undefined ? first() : grid.timeOfDate(dueAt);
+    this.unit = dueAt === undefined ? 'time' : 'instant';
+    this.next = Math.max(time, grid.time);
+    this.isOverdue = dueAt !== undefined && time <= grid.time;
+  }
+
+  abstract take(timeline: Timeline, task: CadenceTask): DueRun | undefined;
+
+  countDue({ grid }: Timeline, _task: CadenceTask, _endsAt: number, limit?: number): number {
+    return this.next <= (limit ?? (this.unit === 'time' ? grid.last : grid.time)) + EPSILON ? 1 : 0;
+  }
+
+  upcoming({ grid, soonestTick }: Timeline, earliest: number): number[] {
+    const time = Math.max(this.next, earliest);
+    if (time === Infinity) return [];
+    return [this.unit === 'time' ? grid.timeOf(Math.max(soonestTick, grid.tickAt(time))) : time];
+  }
+
+  /** Gives the next run, and leaves none planned. */
+  protected takeNext(timeline: Timeline, { settings }: CadenceTask, facts?: Partial<DueRun>): DueRun {
+    const isOnTick = this.unit === 'time';
+    const time = isOnTick ? timeline.grid.last : this.next;
+    this.next = Infinity;
+    return timeline.dueAt(time, {
+      isCatchUp: isOnTick && timeline.isCatchingUp && settings.catchUp === 'all',
+      ...facts,
+    });
+  }
+}
