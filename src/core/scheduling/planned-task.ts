@@ -1,0 +1,20 @@
+import type { Cadence, CadenceTask } from './cadence.js';
+import type { CadenceSettings } from './cadences.js';
+
+/** A task, as scheduling knows it. */
+export interface PlannedTask extends CadenceTask {
+  readonly settings: CadenceSettings;
+  /** Whether it has been ended from outside its cadence, as by `complete()`. */
+  readonly isClosed: boolean;
+
+  // Only scheduling writes the rest. It is kept on the task because a lookup for each run would cost too much.
+  /** Its place among the timer's tasks, from 1. It is 0 while the task is in no timer. */
+  place: number;
+  /** The tick count when it was added, or 0 if the timer has started since. */
+  addedOnTick: number;
+  /** It has one while it is planned. One that has run out stays, so that a restart does not begin it again. */
+  cadence: Cadence | undefined;
+}
+
+/** Given how many tasks are due together, says which goes first. `undefined` leaves them in the order they were added. */
+export type TurnOrder<Task> = (count: number) => ((a: Task, b: Task) => number) | undefined;

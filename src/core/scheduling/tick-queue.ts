@@ -1,0 +1,99 @@
+import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
+import { Buckets } from './buckets.js';
+import type { Cadence } from './cadence.js';
+import { PlaceSet } from './place-set.js';
+import type { PlannedTask } from './planned-task.js';
+
+/** So much waste is left alone, however few tasks there are. */
+const SLACK = 1000;
+
+/**
+ * Gives each task its place, and finds the tasks that are due on a tick, in the order they were added.
+ *
+ * A task waits in a bucket: one per tick for cadences that count ticks, and one per ms of timer time for the others,
+ * so that a change of the interval moves nothing. Buckets hold places, not tasks, since small integers cost the garbage
+ * collector nothing and can be sorted with a bitset. Putting a task costs O(1), and a tick costs what is due on it.
+ *
+ * Nothing is ever looked for in a bucket. A task that has moved or left leaves its old entry behind, which `isDue`
+ * later finds to be stale. When such waste outweighs the tasks, all is built anew.
+ */
+export class TickQueue<Task extends PlannedTask> {
+  readonly #grid: TickGrid;
+  readonly #onRenumbered: () => void;
+  /** By place. A task that has left leaves a hole, and place 0 is never used. */
+  #tasks: (Task | undefined)[] = [undefined];
+  #taskCount = 0;
+  #byTick = new Buckets();
+  #byTime = new Buckets();
+  readonly #due = new PlaceSet();
+
+  /** `onRenumbered`: the tasks have new places, in the same order. */
+  constructor(grid: TickGrid, onRenumbered: () => void) {
+    this.#grid = grid;
+    this.#onRenumbered = onRenumbered;
+  }
+
+  /** The first tick on which a task may be due, or Infinity. */
+  get firstTick(): number {
+    return Math.min(this.#byTick.firstKey, this.#grid.tickAt(this.#byTime.firstKey));
+  }
+
+  enrol(task: Task): void {
+    task.place = this.#tasks.push(task) - 1;
+    this.#taskCount++;
+  }
+
+  dismiss(task: Task): void {
+    this.#tasks[task.place] = undefined;
+    task.place = 0;
+    this.#taskCount--;
+    this.tidy();
+  }
+
+  put(place: number, { unit, next }: Cadence): void {
+    if (unit === 'tick') this.#byTick.put(next, place);
+    else if (unit === 'time' && next < Infinity) this.#byTime.put(Math.floor(next), place);
+  }
+
+  /** Takes the tasks that may be due on the current tick. Ask `isDue` when each has its turn. */
+  take(): Task[] {
+    const add = (places: number[]): void => this.#due.addAll(places);
+    const { count, last } = this.#grid;
+    if (this.#byTick.firstKey > count && this.#byTime.firstKey > last + EPSILON) return [];
+    this.#due.reserve(this.#tasks.length);
+    this.#byTick.takeThrough(count, add);
+    this.#byTime.takeThrough(last + EPSILON, add);
+    return this.#due.takeFrom(this.#tasks);
+  }
+
+  /** Whether a cadence is due on the current tick. */
+  isDue({ unit, next }: Cadence): boolean {
+    return unit === 'tick' ? next <= this.#grid.count : unit === 'time' && next <= this.#grid.last + EPSILON;
+  }
+
+  /** Puts a task back that was taken with the bucket of this very ms, but is due a fraction later. */
+  keepIfEarly(place: number, cadence: Cadence): void {
+    if (cadence.unit === 'time' && cadence.next < this.#grid.last + 1 + EPSILON) this.put(place, cadence);
+  }
+
+  /** Forgets when the tasks are due. */
+  clear(): void {
+    this.#byTick = new Buckets();
+    this.#byTime = new Buckets();
+  }
+
+  /** Clears out the waste, if there is enough of it to pay for a pass over all tasks. */
+  tidy(): void {
+    const entries = Math.max(this.#tasks.length, this.#byTick.size + this.#byTime.size);
+    if (entries <= 2 * this.#taskCount + SLACK) return;
+    const tasks = this.#tasks;
+    this.#tasks = [undefined];
+    this.clear();
+    for (const task of tasks) {
+      if (!task) continue;
+      task.place = this.#tasks.push(task) - 1;
+      if (task.cadence) this.put(task.place, task.cadence);
+    }
+    this.#onRenumbered();
+  }
+}
