@@ -1,0 +1,323 @@
+import type { DueRun } from '../due-run.js';
+import { EPSILON } from '../ticking/tick-grid.js';
+import type { TickLoop } from '../ticking/tick-loop.js';
+import { BetweenTicks } from './between-ticks.js';
+import type { Cadence, CarryOver, Start } from './cadence.js';
+import { cadenceOf } from './cadences.js';
+import { CarryOvers } from './carry-overs.js';
+import type { PlannedTask, TurnOrder } from './planned-task.js';
+import { TickQueue } from './tick-queue.js';
+import type { Draw, Timeline } from './timeline.js';
+import { Windows } from './windows.js';
+
+/** What the planner tells, and asks of, the layer above it. */
+export interface PlannerCallbacks<Task> {
+  onDue(task: Task, due: DueRun): void;
+  /** A task's window has closed, at the timer time `limit`. */
+  onWindowClosed(task: Task, limit: number): void;
+  /** A task's cadence has no more runs. */
+  onRunOut(task: Task): void;
+  /** A task's own schedule is at fault. */
+  onError(error: unknown, task: Task): void;
+  turnOrder: TurnOrder<Task>;
+}
+
+/** Looking ahead must not use up chance, so what is still to be drawn counts as its least. */
+const drawLeast: Draw = (period) => (typeof period === 'number' ? period : (period.min ?? 0));
+
+/**
+ * Keeps each task in the queue that its cadence needs, and says when it is due.
+ * Tasks are planned only while the timer runs or is paused.
+ */
+export class Planner<Task extends PlannedTask> {
+  readonly #loop: TickLoop;
+  readonly #timeline: Timeline;
+  readonly #callbacks: PlannerCallbacks<Task>;
+  readonly #onTicks: TickQueue<Task>;
+  readonly #betweenTicks: BetweenTicks<Task>;
+  readonly #windows: Windows<Task>;
+  readonly #carryOvers = new CarryOvers<Task>();
+  /** The tasks that have their turn on the current tick. */
+  #turns: Task[] = [];
+  /** Those that were given a new time during these turns. It is for a later tick, however soon it is. */
+  readonly #moved = new Set<Task>();
+
+  constructor(loop: TickLoop, timeline: Timeline, callbacks: PlannerCallbacks<Task>) {
+    this.#loop = loop;
+    this.#timeline = timeline;
+    this.#callbacks = callbacks;
+    this.#betweenTicks = new BetweenTicks(timeline, loop.alarms);
+    this.#windows = new Windows(loop.grid, { onOpen: (task) => this.#open(task), onClose: callbacks.onWindowClosed });
+    this.#onTicks = new TickQueue(loop.grid, () => {
+      this.#betweenTicks.renumber();
+      this.#windows.renumber();
+    });
+  }
+
+  /** The first tick on which there is something to do, or Infinity. */
+  get firstTick(): number {
+    return Math.min(this.#onTicks.firstTick, this.#windows.firstTick, this.#betweenTicks.tickBeforeDate);
+  }
+
+  /** Gives a task that joins the timer its place. */
+  enrol(task: Task): void {
+    this.#loop.refresh();
+    task.addedOnTick = this.#loop.grid.count;
+    this.#onTicks.enrol(task);
+  }
+
+  /** Takes the place of a task that leaves. It must have been unplanned. */
+  dismiss(task: Task): void {
+    this.#onTicks.dismiss(task);
+  }
+
+  /** Tells the task's next cadence what came before it. */
+  carryOver(task: Task, carryOver: CarryOver): void {
+    this.#carryOvers.add(task, carryOver);
+  }
+
+  /** A task has just been given a `startDate`. */
+  noteStartDate(task: Task, startDate: number): void {
+    this.#carryOvers.noteStartDate(task, startDate, this.#timeline.clock.wallTime());
+  }
+
+  /** Plans a task from now, with its window. */
+  plan(task: Task): void {
+    if (!this.#isActive(task)) return;
+    this.#windows.planStop(task);
+    this.#planCadence(task, { restartsDuration: true });
+  }
+
+  /** Returns how many runs were due, by now or by the timer time `limit`, and had not been given out. */
+  unplan(task: Task, limit?: number): number {
+    const due = this.#unplanCadence(task, limit);
+    this.#windows.forget(task);
+    this.#setAlarms();
+    return due;
+  }
+
+  /** Starts a task's cadence over, after `change`. Returns how many due runs that cancels. */
+  replan(task: Task, { restartsDuration = false, change = () => {} } = {}): number {
+    this.#loop.refresh();
+    const { cadence } = task;
+    const hasTurn = !!cadence && this.#hasTurn(task, cadence);
+    const isTurnOnTime = hasTurn && (cadence.unit === 'time' || cadence.next === this.#loop.grid.count);
+    const wasBeforeStart = this.#windows.isBeforeStart(task);
+    const due = this.#unplanCadence(task);
+    change();
+    if (this.#isActive(task))
+      this.#planCadence(task, { restartsDuration: restartsDuration || wasBeforeStart, hasTurn });
+    // A task that keeps its turn on this tick has lost nothing.
+    return isTurnOnTime && task.cadence && this.#hasTurn(task, task.cadence) ? due - 1 : due;
+  }
+
+  /** Follows a change of `stopDate`. With `restartsDuration`, the task's `duration` counts from now. */
+  replanWindow(task: Task, { restartsDuration = false } = {}): void {
+    if (!this.#loop.isStarted || task.isClosed) return;
+    this.#loop.refresh();
+    this.#windows.planStop(task);
+    if (restartsDuration) this.#windows.planEnd(task);
+    // A turn that lay beyond the old window may have been passed over.
+    if (task.cadence) this.#betweenTicks.put(task, task.cadence);
+    this.#setAlarms();
+  }
+
+  /** Lets a cadence that has run out begin again, at the next plan. */
+  reopen(task: Task): void {
+    task.cadence = undefined;
+  }
+
+  /** A task's only run has not started after all. Returns whether its cadence takes it back. */
+  putBack(task: Task): boolean {
+    task.cadence?.putBack?.();
+    return !!task.cadence?.putBack;
+  }
+
+  /** The calendar has been corrected backwards, so dates that had passed are to come again. */
+  startDatesOver(task: Task): void {
+    const [{ followsCalendar, isSingle }] = cadenceOf(task.settings);
+    const isBeforeStart = (task.settings.startDate ?? -Infinity) > this.#timeline.clock.wallTime();
+    if ((followsCalendar && !isSingle) || isBeforeStart) {
+      this.replan(task, { change: () => this.#carryOvers.add(task, { takenAt: undefined }) });
+    }
+  }
+
+  /** A run of a task has ended. */
+  afterRun(task: Task): void {
+    const { cadence } = task;
+    if (cadence?.afterRun) this.#move(task, cadence, cadence.afterRun);
+  }
+
+  /** Brings back an enabled task without runs, if its last turn has left it with no next one. */
+  reinstate(task: Task): void {
+    const { cadence } = task;
+    if (cadence?.reinstate && cadence.next === Infinity) this.#move(task, cadence, cadence.reinstate);
+  }
+
+  /** The timer has begun or ceased to run. */
+  setRunning(isRunning: boolean): void {
+    this.#betweenTicks.setRunning(isRunning);
+    this.#setAlarms();
+  }
+
+  /** The timer has stopped or starts over, and all tasks have been unplanned. The current tick ends here. */
+  rewind(): void {
+    this.#turns.length = 0;
+    this.#onTicks.clear();
+    this.#timeline.rewind();
+  }
+
+  /** Gives their turns to the tasks that are due on the current tick. */
+  serveTick(): void {
+    const queue = this.#onTicks;
+    const timeline = this.#timeline;
+    timeline.beginTurns();
+    const turns = queue.take();
+    const compare = this.#callbacks.turnOrder(turns.length);
+    this.#turns = compare ? turns.sort(compare) : turns;
+    // Not for-of: this runs too seldom for its iterator to be optimised away.
+    for (let index = 0; index < turns.length; index++) {
+      const task = turns[index] as Task;
+      // An earlier callback may have changed anything.
+      const { cadence } = task;
+      if (!cadence) continue;
+      if (!this.#hasTurn(task, cadence)) {
+        queue.keepIfEarly(task.place, cadence);
+        continue;
+      }
+      const due = cadence.take(timeline, task, this.#windows.endOf(task));
+      queue.put(task.place, cadence);
+      if (due) this.#callbacks.onDue(task, due);
+    }
+    this.#turns = [];
+    if (this.#moved.size) this.#moved.clear();
+  }
+
+  /** Closes the windows whose `duration` ends at or before a timer time. */
+  serveEnds(time: number): void {
+    this.#windows.serveEnds(time);
+  }
+
+  /** Does all that is due and does not wait for a tick. */
+  serveBetweenTicks(): void {
+    this.#timeline.beginWake();
+    this.#betweenTicks.serve((task) => this.#giveTurnBetweenTicks(task), this.#callbacks.turnOrder);
+    if (this.#loop.state === 'running') this.#windows.serveDates(this.#timeline.clock.wallTime());
+    this.#setAlarms();
+  }
+
+  /** The cadence that a task has or, if it is not planned yet, the one that it would get. */
+  foresee(task: Task): Cadence {
+    this.#loop.refresh();
+    return task.cadence ?? this.#createCadence(task, { draw: drawLeast, reportError: () => {} })[0];
+  }
+
+  /** The timer time at which a task's `duration` ends, or Infinity. */
+  endOf(task: Task): number {
+    return this.#windows.endOf(task);
+  }
+
+  #isActive(task: Task): boolean {
+    return this.#loop.isStarted && task.place > 0 && !task.isClosed && !task.cadence?.hasRunOut;
+  }
+
+  /** Whether a task is still to have its turn on the current tick. */
+  #hasTurn(task: Task, cadence: Cadence): boolean {
+    if (!this.#onTicks.isDue(cadence)) return false;
+    return cadence.unit === 'tick' || (this.#turns.length > 0 && !(this.#moved.size && this.#moved.has(task)));
+  }
+
+  /** Returns the cadence, and the `delay` that was drawn for it. */
+  #createCadence(task: Task, differences: Partial<Start>): [Cadence, number] {
+    const timeline = this.#timeline;
+    const { settings } = task;
+    const [option, value] = cadenceOf(settings);
+    const draw = differences.draw ?? timeline.draw;
+    const delay = settings.delay === undefined ? undefined : draw(settings.delay);
+    const sinceStartDate = settings.startDate === undefined ? NaN : timeline.clock.wallTime() - settings.startDate;
+    const start: Start = {
+      timeline,
+      task,
+      delay,
+      draw,
+      firstTick: timeline.openTick,
+      addedOnTick: task.addedOnTick,
+      wasAwaited: false,
+      reportError: (error) => this.#callbacks.onError(error, task),
+    };
+    const carryOver = this.#carryOvers.peek(task, sinceStartDate);
+    return [option.create(value, Object.assign(start, carryOver, differences)), delay ?? 0];
+  }
+
+  #planCadence(task: Task, { restartsDuration = false, hasTurn = false, wasAwaited = false }): void {
+    const { clock, grid } = this.#timeline;
+    const { startDate } = task.settings;
+    let delay = 0;
+    this.#loop.refresh();
+    if (startDate !== undefined && startDate > clock.wallTime()) {
+      this.#windows.awaitStart(task, startDate);
+    } else {
+      [task.cadence, delay] = this.#createCadence(task, hasTurn ? { firstTick: grid.count } : { wasAwaited });
+      this.#carryOvers.delete(task);
+      this.#put(task, task.cadence);
+    }
+    if (restartsDuration) this.#windows.planEnd(task, delay);
+    this.#setAlarms(task);
+  }
+
+  #unplanCadence(task: Task, limit?: number): number {
+    const { cadence } = task;
+    this.#windows.forgetStart(task);
+    if (!cadence || cadence.hasRunOut) return 0;
+    this.#loop.refresh();
+    this.#betweenTicks.remove(task);
+    task.cadence = undefined;
+    if (cadence.carryOver) this.#carryOvers.add(task, cadence.carryOver);
+    return cadence.countDue(this.#timeline, task, this.#windows.endOf(task), limit);
+  }
+
+  #open(task: Task): void {
+    this.#planCadence(task, { restartsDuration: true, wasAwaited: true });
+    if (task.cadence?.hasRunOut) this.#callbacks.onRunOut(task);
+  }
+
+  /** Lets a cadence change its own next turn. */
+  #move(task: Task, cadence: Cadence, method: (timeline: Timeline) => void): void {
+    this.#loop.refresh();
+    this.#betweenTicks.remove(task);
+    method.call(cadence, this.#timeline);
+    this.#put(task, cadence);
+    this.#setAlarms(task);
+  }
+
+  #put(task: Task, cadence: Cadence): void {
+    if (this.#turns.length) this.#moved.add(task);
+    this.#betweenTicks.put(task, cadence);
+    this.#onTicks.put(task.place, cadence);
+    this.#onTicks.tidy();
+  }
+
+  #giveTurnBetweenTicks(task: Task): void {
+    const timeline = this.#timeline;
+    const cadence = task.cadence as Cadence;
+    const endsAt = this.#windows.endOf(task);
+    const { stopDate = Infinity } = task.settings;
+    const latest = cadence.unit === 'date' ? timeline.latestDate(endsAt) : endsAt + EPSILON;
+    // The task is about to complete, which accounts for what is overdue.
+    if (cadence.next > latest || timeline.clock.wallTime() >= stopDate) return;
+
+    const { next } = cadence;
+    const due = cadence.take(timeline, task, endsAt);
+    task.cadence = cadence.successor?.() ?? cadence;
+    if (!due && cadence.next === next) this.#betweenTicks.putUnfinished(task);
+    else this.#put(task, task.cadence);
+    this.#loop.review();
+    if (due) this.#callbacks.onDue(task, due);
+    if (cadence.hasRunOut) this.#callbacks.onRunOut(task);
+  }
+
+  #setAlarms(newcomer?: Task): void {
+    this.#betweenTicks.setAlarm(this.#windows.firstDate, newcomer);
+    this.#loop.review();
+  }
+}
