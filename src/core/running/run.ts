@@ -1,0 +1,101 @@
+import type { DueRun } from '../due-run.js';
+import { markRaw } from '../ticking/host-protocols.js';
+
+/** The record of one run of a task. */
+export interface Run {
+  /** Counts the task's runs from 1, manual ones included. */
+  readonly number: number;
+  /** Why it started: its cadence, the option `lead`, or `runNow()`. */
+  readonly reason: 'scheduled' | 'lead' | 'manual';
+  /** Which of the task's lanes it has, from 0. A task has as many lanes as its `concurrency`. */
+  readonly lane: number;
+  /** When its tick or calendar time was due, in epoch ms. */
+  readonly scheduledAt: number;
+  /** When it started, in epoch ms. */
+  readonly startedAt: number;
+  /** How long it took, in ms. It is `undefined` until the run has ended. */
+  readonly duration: number | undefined;
+  /** How many older due runs were skipped in favour of this one. */
+  readonly missed: number;
+  /** Counts the calls of the callback from 1. Only `retry` takes it higher. */
+  readonly attempt: number;
+  /** What the callback gave back. */
+  readonly result: unknown;
+  /** Why it failed, if it did. */
+  readonly error: unknown;
+  /** Whether it was told to stop. */
+  readonly aborted: boolean;
+  /** Aborts on a timeout, on `overlap: 'replace'`, on shutdown and when the task is removed. Each attempt has its own. */
+  readonly signal: AbortSignal;
+}
+
+/** A chain of causes may be a circle. */
+const MAX_CAUSES = 16;
+
+/** Users see instances of this class, so what only the runner may do is static. */
+export class RunRecord implements Run {
+  readonly number: number;
+  readonly reason: Run['reason'];
+  readonly lane: number;
+  readonly scheduledAt: number;
+  readonly startedAt: number;
+  readonly missed: number;
+  duration: number | undefined;
+  result: unknown;
+  error: unknown;
+  aborted = false;
+  #attempt = 1;
+  #controller: AbortController | undefined;
+  #abortReason: unknown;
+
+  constructor(number: number, due: Pick<DueRun, 'reason' | 'scheduledAt' | 'missed'>, lane: number, startedAt: number) {
+    this.number = number;
+    this.reason = due.reason;
+    this.lane = lane;
+    this.scheduledAt = due.scheduledAt;
+    this.startedAt = startedAt;
+    this.missed = due.missed;
+  }
+
+  get attempt(): number {
+    return this.#attempt;
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      if (this.aborted) this.#controller.abort(this.#abortReason);
+    }
+    return this.#controller.signal;
+  }
+
+  static abort(run: RunRecord, reason?: unknown): void {
+    if (run.aborted) return;
+    run.aborted = true;
+    run.#abortReason = reason;
+    run.#controller?.abort(reason);
+  }
+
+  static beginNextAttempt(run: RunRecord): void {
+    run.#attempt++;
+    run.aborted = false;
+    run.#controller = run.#abortReason = undefined;
+  }
+
+  /** Whether an error only says that the run was aborted: it is the abort's reason or an `AbortError`, or was caused by one. */
+  static isAbort(run: RunRecord, error: unknown): boolean {
+    const signal = run.#controller?.signal;
+    let cause = error as Error | undefined;
+    try {
+      for (let depth = 0; signal?.aborted && cause && depth < MAX_CAUSES; depth++) {
+        if (cause === signal.reason || cause.name === 'AbortError') return true;
+        cause = cause.cause as Error | undefined;
+      }
+    } catch {
+      // What cannot even be looked at is a failure.
+    }
+    return false;
+  }
+}
+
+markRaw(RunRecord.prototype);
