@@ -1,0 +1,244 @@
+import type { DueRun } from '../due-run.js';
+import { label } from '../input/task-id.js';
+import type { Reentrancy } from '../reentrancy.js';
+import type { Clock } from '../ticking/clock.js';
+import { isThenable } from '../ticking/emitter.js';
+import type { EventSender } from '../ticking/events.js';
+import type { ActiveRun, RunRequest } from './active-run.js';
+import { ActiveRuns } from './active-runs.js';
+import type { Deadline } from './deadlines.js';
+import { DoneWarnings } from './done-warnings.js';
+import type { Outcome, RunControl } from './policy.js';
+import type { RunFacts } from './run-events.js';
+import { Stopwatch } from './stopwatch.js';
+import type { TaskRuns } from './task-runs.js';
+
+/** What the runner tells the layer above it. */
+export interface RunnerCallbacks<Task> {
+  /** A run has outlasted the call of its callback, so it keeps others from starting. */
+  onWait(task: Task): void;
+  /** A run has freed its lane, and its events are still to come. Returns whether the task needs a follow-up. */
+  onEnd(task: Task): boolean;
+  /** A run has failed, and no listener has heard of it. */
+  onUnheardError(error: unknown, ...prefix: string[]): void;
+}
+
+const NO_DEADLINES: Deadline[] = [];
+
+function cancelAll(deadlines: Deadline[] | undefined): void {
+  if (deadlines) for (const deadline of deadlines) deadline.cancel();
+}
+
+/** The life of a run, from the call of its callback to its end. Every run takes this way. */
+export class Runner<Task extends TaskRuns> implements RunControl {
+  readonly active = new ActiveRuns<Task>();
+  readonly stopwatch: Stopwatch;
+  readonly doneWarnings = new DoneWarnings();
+  /** How many runs have started since the timer did. */
+  started = 0;
+
+  readonly #clock: Clock;
+  readonly #events: EventSender<RunFacts>;
+  readonly #reentrancy: Reentrancy<Task>;
+  readonly #callbacks: RunnerCallbacks<Task>;
+  /** Whether the timer has a listener for the start or the end of runs. Asking for each run would cost too much. */
+  #isHeard = false;
+
+  constructor(
+    clock: Clock,
+    events: EventSender<RunFacts>,
+    reentrancy: Reentrancy<Task>,
+    callbacks: RunnerCallbacks<Task>,
+  ) {
+    this.#clock = clock;
+    this.#events = events;
+    this.#reentrancy = reentrancy;
+    this.#callbacks = callbacks;
+    this.stopwatch = new Stopwatch(clock);
+  }
+
+  onListenersChange(): void {
+    this.#isHeard = this.#events.isHeard('task') || this.#events.isHeard('taskEnd');
+  }
+
+  start(task: Task, due: DueRun, request?: RunRequest): void {
+    const { stopwatch } = this;
+    const { callback } = task;
+    stopwatch.readStart(due);
+    const run = task.beginRun(due, stopwatch.now, stopwatch.date);
+    this.active.add(run);
+    this.started++;
+    if (request) {
+      run.request = request;
+      request.signal?.addEventListener('abort', () => this.abort([run]));
+    }
+    if (this.#isHeard || task.listeners) {
+      this.#events.emit('task', { run: run.record }, task);
+      task.makeNewest(run);
+    }
+    this.#attempt(run, callback);
+  }
+
+  attemptAgain(run: ActiveRun<Task>): void {
+    run.beginNextAttempt(this.#clock.now());
+    run.task.makeNewest(run);
+    this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback));
+  }
+
+  giveUpAttempt(run: ActiveRun<Task>, error: Error): void {
+    this.#failAttempt(run, error, () => run.abort(error));
+  }
+
+  fail(run: ActiveRun<Task>, error: unknown): void {
+    this.#end(run, 'failed', error);
+  }
+
+  /** Aborts a run and ends it there and then. What its callback does later is ignored. */
+  giveUp(run: ActiveRun<Task>): void {
+    if (run.phase === 'betweenAttempts') this.stop([run]);
+    this.#end(run, 'aborted', undefined, () => run.abort());
+  }
+
+  /** Lets runs finish what they are doing, but nothing new begin for them. */
+  stop(runs: ActiveRun<Task>[]): void {
+    for (const run of runs) {
+      if (run.phase === 'ended' || run.isStopped) continue;
+      run.isStopped = true;
+      for (const policy of run.policies.all) policy.onStop?.(run);
+    }
+  }
+
+  /** Asks runs to stop. They end when their callbacks do. */
+  abort(runs: ActiveRun<Task>[]): void {
+    this.stop(runs);
+    for (const run of runs) if (run.phase !== 'ended') run.abort();
+  }
+
+  /** Calls the callback, and ends the attempt with what that throws, returns, promises or passes to `done`. */
+  #attempt(run: ActiveRun<Task>, callback: Task['callback']): void {
+    const { task } = run.task;
+    const { attempt } = run;
+    const takesDone = callback.length > 1;
+    const done = (error?: unknown, result?: unknown): void => {
+      if (takesDone) this.#settle(run, attempt, !!error, error || result);
+      else if (error) this.#onUndeclaredDone(run, attempt, error);
+    };
+    try {
+      const result = callback.call(task, task, done);
+      if (isThenable(result)) {
+        result.then(
+          (value) => {
+            if (!takesDone) this.#settle(run, attempt, false, value);
+            else if (isUnderWay(run, attempt)) run.phase = 'lacksDone';
+          },
+          (error) => this.#settle(run, attempt, true, error),
+        );
+      } else if (!takesDone) {
+        this.#settle(run, attempt, false, result);
+      }
+    } catch (error) {
+      this.#settle(run, attempt, true, error);
+    }
+    if (run.phase !== 'ended') this.#watch(run);
+  }
+
+  /** Sets the deadlines of a run that goes on. Those of a run that ends at once could never expire. */
+  #watch(run: ActiveRun<Task>): void {
+    const { all } = run.policies;
+    const isFirstWait = !run.runDeadlines;
+    if (isFirstWait) this.#callbacks.onWait(run.task);
+    run.runDeadlines ??= all.length ? [] : NO_DEADLINES;
+    for (const policy of all) {
+      if (policy.watchRun && isFirstWait) run.runDeadlines.push(policy.watchRun(run));
+      if (!policy.watchAttempt || run.phase === 'betweenAttempts') continue;
+      const deadline = policy.watchAttempt(run);
+      run.attemptDeadlines = run.attemptDeadlines ? [...run.attemptDeadlines, deadline] : [deadline];
+    }
+  }
+
+  /** Only the first end of an attempt counts. `value` is its error or its result. */
+  #settle(run: ActiveRun<Task>, attempt: number, isError: boolean, value: unknown): void {
+    if (!isUnderWay(run, attempt)) return;
+    if (!isError) this.#end(run, run.isAborted ? 'aborted' : 'succeeded', value);
+    else if (run.isAbort(value)) this.#end(run, 'aborted', undefined);
+    else this.#failAttempt(run, value);
+  }
+
+  #failAttempt(run: ActiveRun<Task>, error: unknown, abort?: () => void): void {
+    const takers = run.policies.all.filter((policy) => policy.takeFailure);
+    if (!takers.length) {
+      this.#end(run, 'failed', error, abort);
+      return;
+    }
+    this.#reentrancy.change(run.task, () => {
+      run.phase = 'betweenAttempts';
+      cancelAll(run.attemptDeadlines);
+      run.attemptDeadlines = undefined;
+      abort?.();
+      const isTaken = run.phase === 'betweenAttempts' && takers.some((policy) => policy.takeFailure?.(run, error));
+      if (!isTaken) this.fail(run, error);
+    });
+  }
+
+  /** A wrapper such as `(...args) => work(...args)` hides that a callback takes `done`, so its run may be over by now. */
+  #onUndeclaredDone(run: ActiveRun<Task>, attempt: number, error: unknown): void {
+    this.doneWarnings.onUndeclared(run.task);
+    if (isUnderWay(run, attempt)) {
+      this.#settle(run, attempt, true, error);
+    } else if (run.phase === 'ended' && run.record.error === undefined && !run.isAbort(error)) {
+      run.record.error = error;
+      run.task.count('failures', 1);
+      this.#reportFailure(run);
+    }
+  }
+
+  /** `value` is the run's error if it has failed, and else its result. `abort` is called once the lane is free. */
+  #end(run: ActiveRun<Task>, outcome: Outcome, value: unknown, abort?: () => void): void {
+    const { task } = run;
+    const { stopwatch } = this;
+    if (run.phase === 'ended') return;
+    run.phase = 'ended';
+    stopwatch.readEnd(run.due);
+    const { now } = stopwatch;
+    this.active.delete(run);
+    task.freeLane(run.lane);
+    cancelAll(run.runDeadlines);
+    cancelAll(run.attemptDeadlines);
+    const hasFailed = outcome === 'failed';
+    if (hasFailed) {
+      run.record.error = value;
+      task.count('failures', 1);
+    }
+    const isHeard =
+      this.#isHeard ||
+      !!task.listeners ||
+      hasFailed ||
+      !!abort ||
+      !!run.request ||
+      task.policies.watchesEnds ||
+      run.policies.watchesEnds;
+    task.rememberEnd(run, now - run.start, hasFailed ? undefined : value, isHeard);
+    const needsFollowUp = this.#callbacks.onEnd(task);
+    if (!isHeard && !needsFollowUp) return;
+
+    this.#reentrancy.change(task, () => {
+      abort?.();
+      for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
+      for (const policy of run.policies.all) policy.onEnd?.(run, now);
+      if (hasFailed) this.#reportFailure(run);
+      if (isHeard) this.#events.emit('taskEnd', { run: run.record }, task);
+      run.request?.resolve(run.record);
+    });
+    stopwatch.forget();
+  }
+
+  #reportFailure({ record, task }: ActiveRun<Task>): void {
+    const error = record.error as Error;
+    if (this.#events.emit('taskError', { run: record, error }, task)) return;
+    this.#callbacks.onUnheardError(error, '%s failed:', label(task.id));
+  }
+}
+
+function isUnderWay(run: ActiveRun<TaskRuns>, attempt: number): boolean {
+  return (run.phase === 'calling' || run.phase === 'lacksDone') && run.attempt === attempt;
+}

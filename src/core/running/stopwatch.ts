@@ -1,0 +1,43 @@
+import type { DueRun } from '../due-run.js';
+import type { Clock } from '../ticking/clock.js';
+
+/**
+ * Reads the clock for the start and the end of runs. Reading it costs as much as all the rest of a short run, so
+ * where runs of one tick follow each other with nothing in between, the end of one is the start of the next.
+ */
+export class Stopwatch {
+  /** The last reading, in monotonic time. */
+  now = 0;
+  readonly #clock: Clock;
+  /** The due run for which the last reading still holds. */
+  #holdsFor: DueRun | undefined;
+  #wallTime = 0;
+  #wallTimeAt = 0;
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  /** The last reading, in epoch ms. */
+  get date(): number {
+    return this.#wallTime + Math.floor(this.now - this.#wallTimeAt);
+  }
+
+  readStart(due: DueRun): void {
+    if (this.#holdsFor !== due) {
+      this.#wallTime = this.#clock.wallTime();
+      this.now = this.#wallTimeAt = this.#clock.now();
+    }
+    this.#holdsFor = undefined;
+  }
+
+  readEnd(due: DueRun): void {
+    this.now = this.#clock.now();
+    this.#holdsFor = due;
+  }
+
+  /** Something else has taken time since the last reading. */
+  forget(): void {
+    this.#holdsFor = undefined;
+  }
+}
