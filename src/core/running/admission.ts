@@ -1,0 +1,272 @@
+import type { DueRun } from '../due-run.js';
+import type { Reentrancy } from '../reentrancy.js';
+import type { Alarms } from '../ticking/alarms.js';
+import { withoutAsyncContext } from '../ticking/async-context.js';
+import type { Clock } from '../ticking/clock.js';
+import type { EventSender } from '../ticking/events.js';
+import type { RunRequest } from './active-run.js';
+import type { PendingRun } from './pending-run.js';
+import type { RunFacts, SkipReason } from './run-events.js';
+import type { Runner } from './runner.js';
+import { Shares } from './shares.js';
+import type { Slots } from './slots.js';
+import type { TaskRuns } from './task-runs.js';
+import { decide } from './verdict.js';
+import { Waiting } from './waiting.js';
+
+/** What admission is made from. */
+export interface AdmissionParts<Task extends TaskRuns> {
+  runner: Runner<Task>;
+  slots: Slots<Task>;
+  reentrancy: Reentrancy<Task>;
+  events: EventSender<RunFacts>;
+  clock: Clock;
+  alarms: Alarms;
+  maxCatchUp: number;
+  /** Whether a pause keeps pending runs from starting. */
+  isPaused(): boolean;
+  /** A share has been released, and must lapse on the next tick. */
+  onShare(): void;
+  /** A task's condition says that it has completed. */
+  onComplete(task: Task): void;
+}
+
+/** Takes each due run to its start or to a reported skip, by carrying out what `decide` says. */
+export class Admission<Task extends TaskRuns> {
+  readonly #runner: Runner<Task>;
+  readonly #slots: Slots<Task>;
+  readonly #reentrancy: Reentrancy<Task>;
+  readonly #parts: AdmissionParts<Task>;
+  readonly #waiting: Waiting<Task>;
+  readonly #shares: Shares<Task>;
+  /** The tasks with a backlog that a pause holds up. */
+  readonly #paused = new Set<Task>();
+
+  constructor(parts: AdmissionParts<Task>) {
+    this.#parts = parts;
+    this.#runner = parts.runner;
+    this.#slots = parts.slots;
+    this.#reentrancy = parts.reentrancy;
+    this.#waiting = new Waiting(parts.slots);
+    this.#shares = new Shares(parts.clock, parts.alarms);
+  }
+
+  /** Whether there are shares to lapse at the next tick. */
+  get hasShares(): boolean {
+    return this.#shares.hasOpen;
+  }
+
+  offer(task: Task, due: DueRun): void {
+    const needsNoWait = !task.policies.delay && !due.missed && !due.isShare;
+    if (needsNoWait && decide(task, due, this.#hasSlot()) === 'start') {
+      this.#reentrancy.enter();
+      try {
+        this.#runner.start(task, due);
+        if (task.pending) this.#reentrancy.change(task, () => this.#cancelBeyondLimit(task));
+      } finally {
+        if (this.#reentrancy.leave()) this.#runner.stopwatch.forget();
+      }
+    } else {
+      this.#reentrancy.change(task, () => this.#admit(task, due));
+      this.#runner.stopwatch.forget();
+    }
+  }
+
+  /** Has a due run wait until the timer resumes. */
+  offerOnResume(task: Task, due: DueRun): void {
+    this.#reentrancy.change(task, () => this.#waitForLane(this.#waiting.add(task, due, 1)));
+  }
+
+  /** Asks for a run outside the task's cadence. */
+  request(task: Task, due: DueRun, request: RunRequest): void {
+    this.#reentrancy.change(task, () => this.#advance(this.#waiting.add(task, due, 1, request)));
+  }
+
+  /** Cancels a task's pending runs, and leaves it to the caller to report them. */
+  cancel(task: Task): { count: number; hadSingle: boolean } {
+    return this.#waiting.cancel(task);
+  }
+
+  /** Reports due runs that will not start. */
+  reportSkipped(task: Task, reason: SkipReason, count: number): void {
+    if (!count) return;
+    task.count('skipped', count);
+    this.#parts.events.emit('taskSkipped', { reason, count }, task);
+  }
+
+  /** Skips what is left of the last tick's shares. */
+  lapseShares(): void {
+    for (const share of this.#shares.takeOpen()) {
+      if (share.waitsFor !== 'lane') continue;
+      this.#reentrancy.change(share.task, () => {
+        if (share.count < Infinity) this.#skip(share, 'overlap');
+        else this.#waiting.take(share);
+      });
+    }
+  }
+
+  /** Starts what a pause has held up. */
+  resume(): void {
+    const next = this.#slots.nextInQueue(false);
+    const tasks = [...this.#paused, ...(next ? [next.task] : [])];
+    this.#paused.clear();
+    for (const task of tasks) this.#reentrancy.change(task);
+  }
+
+  /** Starts the runs that have waited for a slot, as far as there are slots. */
+  serveQueue(): void {
+    for (let next = this.#nextInQueue(); next && this.#slots.hasFree; next = this.#nextInQueue()) {
+      const pending = next;
+      this.#reentrancy.change(pending.task);
+      withoutAsyncContext(() => this.#advance(pending));
+    }
+  }
+
+  /** Starts the runs of a task that have waited for a lane, as far as there are lanes. */
+  serveBacklog(task: Task): void {
+    const { pending } = task;
+    if (!pending) return;
+    if (pending.backlog.length) withoutAsyncContext(() => this.#advanceBacklog(task, pending.backlog));
+    if (pending.all.size) return;
+    task.pending = undefined;
+    this.#shares.forget(task);
+    this.#paused.delete(task);
+  }
+
+  #advanceBacklog(task: Task, backlog: PendingRun<Task>[]): void {
+    for (let next = backlog[0]; next; next = backlog[0]) {
+      if (this.#parts.isPaused()) return void this.#paused.add(task);
+      if (next.due.isShare && this.#shares.mustRest(task, () => this.#reentrancy.change(task))) return;
+      if (this.#advance(next) === 'lane') return;
+    }
+  }
+
+  #nextInQueue(): PendingRun<Task> | undefined {
+    return this.#slots.isLimited ? this.#slots.nextInQueue(this.#parts.isPaused()) : undefined;
+  }
+
+  #hasSlot(pending?: PendingRun<Task>): boolean {
+    return this.#slots.hasFree && (this.#nextInQueue() ?? pending) === pending;
+  }
+
+  /** Makes a due run pending, and takes it through the delay that its task may have. */
+  #admit(task: Task, due: DueRun): void {
+    const { delay } = task.policies;
+    const all = [this.#waiting.add(task, due, delay?.isPerRun ? 1 : due.count)];
+    while (delay?.isPerRun && all.length < due.count) all.push(this.#waiting.add(task, { ...due, missed: 0 }, 1));
+    this.reportSkipped(task, 'late', due.missed);
+    for (const pending of all) {
+      if (!pending.count) continue;
+      if (!delay) {
+        this.#arrive(pending);
+        continue;
+      }
+      pending.delay = delay.ms();
+      pending.waitsFor = 'delay';
+      pending.cancelDelay = this.#parts.alarms.after(pending.delay, () =>
+        this.#reentrancy.change(task, () => this.#arrive(pending)),
+      );
+    }
+  }
+
+  #arrive(pending: PendingRun<Task>): void {
+    pending.waitsFor = undefined;
+    // A run with no delay to speak of belongs to its tick, which a pause lets finish.
+    if (pending.due.isShare || (pending.delay && this.#parts.isPaused())) this.#waitForLane(pending);
+    else this.#advance(pending);
+  }
+
+  /** Takes a pending run one step on. Returns `lane` if it is left waiting for one. */
+  #advance(pending: PendingRun<Task>): 'lane' | undefined {
+    const { task } = pending;
+    while (pending.count) {
+      const verdict = decide(task, pending.due, this.#hasSlot(pending), pending);
+      switch (verdict) {
+        case 'confirm':
+          if (this.#confirm(pending)) continue;
+          return;
+        case 'replace':
+          this.#replace(pending);
+          continue;
+        case 'start':
+          this.#start(pending);
+          return;
+        case 'slot':
+          this.#waiting.waitForSlot(pending);
+          return;
+        case 'lane':
+          if (pending.waitsFor !== 'lane') this.#waitForLane(pending);
+          return 'lane';
+        default:
+          if (verdict === 'overlap' && !pending.request) this.#runner.doneWarnings.onOverlap(task);
+          this.#skip(pending, verdict);
+      }
+    }
+  }
+
+  #start(pending: PendingRun<Task>): void {
+    const { task, due, request } = pending;
+    this.#waiting.take(pending, 1);
+    this.#runner.stopwatch.forget();
+    this.#runner.start(task, due, request);
+    this.#cancelBeyondLimit(task);
+  }
+
+  /** Asks the task's conditions, and returns whether they all agree. */
+  #confirm(pending: PendingRun<Task>): boolean {
+    const { task } = pending;
+    let answer = 'start';
+    for (const policy of task.policies.all) {
+      if (answer === 'start' && pending.count) answer = policy.confirm?.(task) ?? answer;
+    }
+    pending.isConfirmed = answer === 'start';
+    if (pending.isConfirmed) return true;
+    // An endless share rests until the next tick, or it would ask without end.
+    if (pending.count) this.#skip(pending, 'condition', pending.count < Infinity ? 1 : Infinity);
+    if (answer === 'complete') this.#parts.onComplete(task);
+    return false;
+  }
+
+  /** Makes room for a run: first at the cost of older ones that wait, then of the oldest in flight. */
+  #replace(pending: PendingRun<Task>): void {
+    const { task } = pending;
+    const older = task.pending?.backlog.find((other) => other !== pending);
+    if (older && !pending.waitsFor) this.#skip(older, 'overlap');
+    else this.#runner.giveUp(task.activeRuns.reduce((a, b) => (a.number < b.number ? a : b)));
+  }
+
+  #cancelBeyondLimit(task: Task): void {
+    if (task.runsLeft > 0) return;
+    for (const pending of [...(task.pending?.all ?? [])]) {
+      if (pending.count === Infinity) this.#waiting.take(pending);
+      else if (pending.count && !pending.request) this.#skip(pending, 'cancelled');
+    }
+  }
+
+  /** Puts a run into its task's backlog, and keeps that bounded. */
+  #waitForLane(pending: PendingRun<Task>): void {
+    const { due, task } = pending;
+    const backlog = task.pending?.backlog ?? [];
+    this.#waiting.waitForLane(pending);
+    if (due.isCatchUp && pending.count < Infinity) {
+      const most = this.#parts.maxCatchUp + 1;
+      const overdue = backlog.length > most ? backlog.filter((other) => other.due.isCatchUp) : [];
+      if (overdue.length > most) this.#skip(overdue[0] as PendingRun<Task>, 'late');
+    } else if (due.isShare) {
+      this.#shares.add(pending);
+      this.#parts.onShare();
+    } else {
+      // Of the other runs, only the newest waits.
+      const older = backlog.find((other) => !other.due.isCatchUp && !other.due.isShare);
+      if (older && older !== pending) this.#skip(older, 'overlap');
+    }
+  }
+
+  #skip(pending: PendingRun<Task>, reason: SkipReason, count?: number): void {
+    const skipped = this.#waiting.take(pending, count);
+    // Whoever has requested a run hears that there was no lane, and may take the run elsewhere.
+    const isRefused = pending.request && reason === 'overlap';
+    if (!isRefused) this.reportSkipped(pending.task, reason, skipped < Infinity ? skipped : 1);
+    pending.request?.resolve(isRefused ? 'refused' : reason);
+  }
+}

@@ -1,0 +1,55 @@
+import { Heap } from '../ticking/heap.js';
+import type { PendingRun } from './pending-run.js';
+
+/** The timer's own `concurrency`: each run in flight takes a slot. Runs that find none wait, first come first served. */
+export class Slots<Task extends object> {
+  readonly isLimited: boolean;
+  readonly #limit: number;
+  readonly #inFlight: { readonly size: number };
+  /** A pause holds up all runs but manual ones, so those have a queue of their own. */
+  readonly #manual = new Heap<PendingRun<Task>>();
+  readonly #others = new Heap<PendingRun<Task>>();
+  /** For each task, when it last kept a slot from others. */
+  readonly #lastUse = new WeakMap<Task, number>();
+  #serial = 0;
+
+  constructor(limit: number, inFlight: { readonly size: number }) {
+    this.isLimited = limit < Infinity;
+    this.#limit = limit;
+    this.#inFlight = inFlight;
+  }
+
+  get hasFree(): boolean {
+    return this.#inFlight.size < this.#limit;
+  }
+
+  /** The run whose turn it is to take a slot. */
+  nextInQueue(isPaused: boolean): PendingRun<Task> | undefined {
+    const manual = this.#manual.first;
+    const other = isPaused ? undefined : this.#others.first;
+    return manual && !(other && other.order < manual.order) ? manual : other;
+  }
+
+  enqueue(pending: PendingRun<Task>): void {
+    pending.order = ++this.#serial;
+    this.#queueOf(pending).add(pending);
+  }
+
+  dequeue(pending: PendingRun<Task>): void {
+    this.#queueOf(pending).remove(pending);
+  }
+
+  noteUse(task: Task): void {
+    if (this.isLimited) this.#lastUse.set(task, ++this.#serial);
+  }
+
+  /** If there are too few slots for so many tasks that are due together, the one that ran longest ago goes first. */
+  turnOrder(count: number): ((a: Task, b: Task) => number) | undefined {
+    if (count < 2 || this.#inFlight.size + count <= this.#limit) return undefined;
+    return (a, b) => (this.#lastUse.get(a) ?? 0) - (this.#lastUse.get(b) ?? 0);
+  }
+
+  #queueOf({ due }: PendingRun<Task>): Heap<PendingRun<Task>> {
+    return due.reason === 'manual' ? this.#manual : this.#others;
+  }
+}
