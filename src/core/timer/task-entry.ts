@@ -1,0 +1,129 @@
+import { Policies } from '../running/policies.js';
+import type { Run } from '../running/run.js';
+import { type Callback, TaskRuns } from '../running/task-runs.js';
+import type { Cadence } from '../scheduling/cadence.js';
+import { periodOf } from '../scheduling/cadences.js';
+import type { Forecast } from '../scheduling/forecast.js';
+import type { PlannedTask } from '../scheduling/planned-task.js';
+import type { Clock } from '../ticking/clock.js';
+import type { Emitter } from '../ticking/emitter.js';
+import type { TaskDefinition, TaskSettings } from './task-settings.js';
+
+/** How an update treats what the task has done so far. */
+export interface UpdateMode {
+  /** Its cadence starts over, even if that is the same as before. */
+  restartsCadence?: boolean;
+  /** It forgets its runs, and that it has completed. */
+  resets?: boolean;
+}
+
+/** What a task may ask of its timer. */
+export interface TaskOwner {
+  readonly settings: { readonly interval: number; readonly clock: Clock };
+  update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void;
+  complete(task: TaskEntry): void;
+  runNow(task: TaskEntry, force: boolean): Promise<Run | null>;
+  /** `inPause`: also while the timer is paused, when the time until a run is known but its date is not. */
+  forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[];
+}
+
+/** What the timer tells, and asks of, the add-on that controls a task. */
+export interface Controller {
+  /** One of the task's times has come. */
+  onDue(): void;
+  /** The error for a call of the app that would go past the add-on, such as `task.update()`. */
+  refusal(call: string): Error;
+}
+
+/** A task has been told to end, or has completed. */
+interface Ending {
+  /** Only `reset()` brings it back, and no update does. */
+  isFinal: boolean;
+  /** In epoch ms. It is missing while the task's last runs are in flight. */
+  completedAt?: number;
+}
+
+/** Those of a task that has never been in a timer. */
+const NO_POLICIES = /* @__PURE__ */ new Policies({});
+
+/** What is behind a `Task`. Scheduling and running each see their own part of it. */
+export class TaskEntry extends TaskRuns implements PlannedTask {
+  place = 0;
+  cadence: Cadence | undefined;
+  callback: Callback;
+  policies = NO_POLICIES;
+  readonly task: unknown;
+  settings: TaskSettings;
+  ending: Ending | undefined;
+  readonly id: string;
+  addedOnTick = 0;
+  /** The timer that it is in, or was last in. */
+  owner: TaskOwner | undefined;
+  // Few tasks have these, and a field that is only declared takes no memory.
+  declare listeners?: Emitter;
+  declare controller?: Controller;
+
+  constructor(task: unknown, id: string, { callback, settings }: TaskDefinition) {
+    super();
+    this.task = task;
+    this.id = id;
+    this.callback = callback;
+    this.settings = settings;
+  }
+
+  get isInTimer(): boolean {
+    return this.place > 0;
+  }
+
+  get isClosed(): boolean {
+    return !!this.ending;
+  }
+
+  /** No more runs will fall due. */
+  get hasEnded(): boolean {
+    return !!this.ending || !!this.cadence?.hasRunOut || this.runsLeft <= 0;
+  }
+
+  /** It has ended, and so has its last run. */
+  get isCompleted(): boolean {
+    return this.ending?.completedAt !== undefined;
+  }
+
+  /** Whether a due run must start here or be reported. */
+  get isOwedRuns(): boolean {
+    return this.policies.isEnabled && this.runsLeft > 0 && !this.controller;
+  }
+
+  get period(): number {
+    return periodOf(this.settings, this.owner?.settings.interval ?? 0);
+  }
+
+  get status(): 'idle' | 'waiting' | 'running' | 'disabled' | 'completed' | 'removed' {
+    if (this.owner && !this.isInTimer) return 'removed';
+    if (this.busyLanes) return 'running';
+    for (const { waitsFor } of this.pending?.all ?? []) {
+      if (waitsFor === 'lane' || waitsFor === 'slot' || this.hasEnded) return 'waiting';
+    }
+    return this.hasEnded ? 'completed' : this.settings.enabled === false ? 'disabled' : 'idle';
+  }
+
+  payloadFor(name: string): object {
+    const { task } = this;
+    return name === 'taskError' ? { source: task, task, data: task } : { task, data: task };
+  }
+
+  /** Has it take no more runs. */
+  close({ isFinal }: { isFinal: boolean }): void {
+    this.ending ??= { isFinal };
+    this.ending.isFinal ||= isFinal;
+  }
+
+  /** Changes a task that is in no timer. */
+  redefine({ callback, settings }: TaskDefinition, { restartsCadence, resets }: UpdateMode): void {
+    this.callback = callback;
+    this.settings = settings;
+    this.policies = new Policies(settings);
+    if (resets) this.resetCounts();
+    if (resets || (restartsCadence && !this.ending?.isFinal)) this.ending = this.cadence = undefined;
+  }
+}

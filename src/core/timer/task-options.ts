@@ -1,0 +1,153 @@
+// The options of a task, as users write and read them. `TTask` is the `Task` that callbacks get.
+import type { DateInput } from '../input/date.js';
+import type { Duration, DurationRange } from '../input/duration.js';
+import type { Schedule } from '../input/schedule.js';
+
+/** What a callback calls to end its run, if it declares it as its second parameter. */
+export type Done = (error?: unknown, result?: unknown) => void;
+
+/** The options of a task. Name one cadence at most; with none, the task runs on every tick. */
+export interface OptionsOfTask<TData, TTask> {
+  /** Unique within a timer. `timer.add()` makes one up if it is left out. */
+  id?: string;
+  /** The work to do on each run. */
+  callback(task: TTask, done: Done): unknown;
+
+  /** Cadence: run on every so many ticks. */
+  tickInterval?: number;
+  /** Cadence: let so many ticks pass first. Goes with `tickInterval`. */
+  tickDelay?: number;
+  /** Cadence: run once per period, on the first tick at or after each. */
+  every?: Duration | DurationRange;
+  /** Cadence: run that long after the last run ended. */
+  cooldown?: Duration | DurationRange;
+  /** Cadence: run that many times a second. `Infinity` runs back to back. */
+  rate?: number;
+  /** Cadence: run at these calendar times, between ticks if need be. */
+  schedule?: Schedule;
+  /** Cadence: run once at that date, or straight away if it has passed. */
+  at?: DateInput;
+  /** The wait before the first run of `every`, `cooldown` or `rate`. Alone: run once, after that long. */
+  delay?: Duration | DurationRange;
+
+  /** Completes the task after so many runs, manual ones not counted. `0` or `null`: no limit. */
+  totalRuns?: number | null;
+  /** No run starts before this date, and the cadence is counted from it. */
+  startDate?: DateInput | null;
+  /** No run starts at or after this date, and the task completes then. */
+  stopDate?: DateInput | null;
+  /** Completes the task that long after it began, `delay` not counted. */
+  duration?: Duration;
+  /** Asked before each run: `false` skips the run. */
+  when?(task: TTask): unknown;
+  /** Asked before each run: `true` completes the task instead. */
+  until?(task: TTask): unknown;
+  /** Also runs at once, when the timer starts or the task joins a running timer. */
+  lead?: boolean;
+  /** Runs on the next macrotask, not inside the tick. */
+  defer?: boolean;
+  /** tasktimer's name for `defer`. */
+  immediate?: boolean;
+  /** Delays each run by a random amount up to this, without moving later ones. */
+  jitter?: Duration;
+  /** Which of several overdue runs happen. Default: `'all'` for tasks counted in ticks, else `'latest'`. */
+  catchUp?: 'all' | 'latest';
+  /** Skips a run that would start this long after it was due. */
+  maxLateness?: Duration;
+  /**
+   * When the task last ran, such as before a restart. With `every` or `cooldown`, the first run is due one period
+   * after it, or at once if that has passed. With `schedule`, the times since then count as missed.
+   */
+  lastRunAt?: DateInput | null;
+  /** How many runs of this task may be in flight. Default: 1. */
+  concurrency?: number;
+  /** When all lanes are busy: skip the run (default), let the newest wait, or abort the oldest. */
+  overlap?: 'skip' | 'queue' | 'replace';
+  /** After this long, aborts the run's signal, fails it with `TIMEOUT` and frees its lane. */
+  timeout?: Duration;
+  /** Emits `taskSlow` for a run that takes longer. */
+  warnAfter?: Duration;
+  /** After n failures in a row, skips runs for period × factorⁿ up to `max`, or for what the function returns. */
+  backoff?: { max: Duration; factor?: number } | ((failures: number) => Duration);
+  /**
+   * Tries a failed run again, so many more times. The waits are `delay` (default 1 s), and then `factor` (default 2)
+   * times as long each time, up to `max`. All attempts belong to one run.
+   */
+  retry?: number | { times: number; delay?: Duration; factor?: number; max?: Duration };
+  /** `false`: the timer's `completed` event does not wait for this task. */
+  monitored?: boolean;
+  /** `false`: due runs pass by, unreported. */
+  enabled?: boolean;
+  /** Removes the task from its timer when it completes. */
+  removeOnCompleted?: boolean;
+  /** Anything of yours, as `task.data`. */
+  data?: TData;
+}
+
+/** The options of a task as it shows them: durations in ms, dates as `Date`, defaults filled in. */
+export interface TaskProperties<TData> {
+  /** Whether due runs start. */
+  enabled: boolean;
+  /** The task runs on every so many ticks. Means nothing under another cadence. */
+  tickInterval: number;
+  /** So many ticks pass first. Means nothing under another cadence. */
+  tickDelay: number;
+  /** The run limit; `0` or `null` is none. */
+  totalRuns: number | null;
+  /** Whether it also runs at once when it begins. */
+  lead: boolean;
+  /** Whether runs start on the macrotask after their tick. */
+  defer: boolean;
+  /** tasktimer's name for `defer`. */
+  immediate: boolean;
+  /** Whether it leaves its timer when it completes. */
+  removeOnCompleted: boolean;
+  /** Anything of yours. */
+  data: TData;
+  /** The work done on each run. */
+  callback(task: this, done: Done): unknown;
+  /** The period, in ms. */
+  readonly every?: number | { min?: number; max: number };
+  /** The rest between runs, in ms. */
+  readonly cooldown?: number | { min?: number; max: number };
+  /** The wait before the first run, in ms. */
+  readonly delay?: number | { min?: number; max: number };
+  /** Runs a second. */
+  readonly rate?: number;
+  /** Its calendar times. */
+  readonly schedule?: Schedule;
+  /** The date of its one run. */
+  readonly at?: Date;
+  /** No run starts before it. */
+  readonly startDate?: Date;
+  /** No run starts at or after it. */
+  readonly stopDate?: Date;
+  /** The date it was told that it last ran. */
+  readonly lastRunAt?: Date;
+  /** Its lifetime, in ms. */
+  readonly duration?: number;
+  /** Asked before each run: `false` skips the run. */
+  when?(task: this): unknown;
+  /** Asked before each run: `true` completes the task. */
+  until?(task: this): unknown;
+  /** The longest random delay of a run, in ms. */
+  readonly jitter?: number;
+  /** Which of several overdue runs happen. */
+  readonly catchUp: 'all' | 'latest';
+  /** A run this many ms late is skipped. */
+  readonly maxLateness?: number;
+  /** Its number of lanes. */
+  readonly concurrency: number;
+  /** What happens when all lanes are busy. */
+  readonly overlap: 'skip' | 'queue' | 'replace';
+  /** A run is given up after this many ms. */
+  readonly timeout?: number;
+  /** A run is slow after this many ms. */
+  readonly warnAfter?: number;
+  /** How long it rests after failures. */
+  readonly backoff?: { max: number; factor: number } | ((failures: number) => Duration);
+  /** How often a failed run is tried again, and after what waits, in ms. */
+  readonly retry?: { times: number; delay: number; factor: number; max?: number };
+  /** Whether the timer's `completed` event waits for it. */
+  readonly monitored: boolean;
+}

@@ -1,0 +1,159 @@
+// Turns the options of a task into checked settings. Each option's reader lives with its cadence or policy.
+import { conflict, isObject, type Reader, readBoolean, readOptions, refuse, show } from '../input/readers.js';
+import { label } from '../input/task-id.js';
+import { LIMIT_READERS, POLICIES, type RunSettings } from '../running/policies.js';
+import type { Callback } from '../running/task-runs.js';
+import {
+  CADENCE_NAMES,
+  CADENCE_OPTIONS,
+  CADENCES,
+  type CadenceName,
+  type CadenceSettings,
+  cadenceNameOf,
+  cadenceOf,
+  periodOf,
+  SCHEDULING_READERS,
+} from '../scheduling/cadences.js';
+
+export { CADENCE_OPTIONS };
+
+/** A task's checked options, but for its callback. It holds only those that differ from their default. */
+export type TaskSettings = CadenceSettings &
+  RunSettings & {
+    readonly lead?: boolean;
+    readonly monitored?: boolean;
+    readonly removeOnCompleted?: boolean;
+    readonly data?: unknown;
+  };
+
+/** All that a task is made from. */
+export interface TaskDefinition {
+  readonly callback: Callback;
+  readonly settings: TaskSettings;
+}
+
+export type OptionName = keyof TaskSettings;
+
+const readAnything: Reader<unknown> = (value) => value;
+
+const readersOf = (table: Record<string, { read: Reader<unknown> }>): Record<string, Reader<unknown>> =>
+  Object.fromEntries(Object.entries(table).map(([name, { read }]) => [name, read]));
+
+const SETTING_READERS = {
+  ...readersOf(CADENCES),
+  ...SCHEDULING_READERS,
+  ...LIMIT_READERS,
+  ...readersOf(POLICIES),
+  lead: readBoolean,
+  monitored: readBoolean,
+  removeOnCompleted: readBoolean,
+  data: readAnything,
+};
+
+const READERS = { id: readAnything, callback: readAnything, ...SETTING_READERS, immediate: readBoolean };
+
+export const OPTION_NAMES = ['callback', ...Object.keys(SETTING_READERS)] as ('callback' | OptionName)[];
+
+export const DEFAULTS: Partial<Record<OptionName, unknown>> = {
+  tickInterval: 1,
+  tickDelay: 0,
+  totalRuns: null,
+  lead: false,
+  defer: false,
+  concurrency: 1,
+  overlap: 'skip',
+  monitored: true,
+  enabled: true,
+  removeOnCompleted: false,
+};
+
+/** What `task.toJSON()` gives besides options. */
+export const STATE_NAMES = ['currentRuns', 'completed', 'time', 'status', 'nextRunAt', 'description', 'stats'] as const;
+
+/** Lets the JSON of a task be spread into the options of another. */
+function withoutState(input: unknown): unknown {
+  if (!isObject(input) || !('currentRuns' in input && 'stats' in input)) return input;
+  return Object.fromEntries(
+    Object.entries(input).filter(([name]) => !(STATE_NAMES as readonly string[]).includes(name)),
+  );
+}
+
+/** The cadence that `named` sets, if it sets one. */
+function readCadenceName(owner: string, named: TaskSettings, old: CadenceName): CadenceName | undefined {
+  const names: (CadenceName | 'tickDelay')[] = [];
+  for (const name in named) if (name !== 'delay' && name in CADENCES) names.push(name as CadenceName);
+  if (names.length > 1)
+    names.sort((a, b) => CADENCE_NAMES.indexOf(a as CadenceName) - CADENCE_NAMES.indexOf(b as CadenceName));
+  if (named.tickDelay !== undefined && names[0] !== 'tickInterval') names.push('tickDelay');
+  const withDelay = names.length ? named.delay !== undefined : 'delay' in named;
+  if (withDelay && !CADENCES[(names[0] ?? old) as CadenceName]?.takesDelay) names.push('delay');
+  for (const name of names) {
+    if (named[name] === undefined) refuse(`${owner}: ${name}`, undefined, 'given a value, or left out');
+  }
+  if (names.length > 1) conflict(owner, `${names.join(' and ')} are different cadences. Choose one`);
+  return names[0] === 'tickDelay' ? 'tickInterval' : names[0];
+}
+
+function checkTogether(owner: string, settings: TaskSettings): void {
+  const { startDate = -Infinity, stopDate = Infinity, rate, backoff, lastRunAt } = settings;
+  if (startDate >= stopDate) {
+    const [start, stop] = [startDate, stopDate].map((date) => new Date(date).toJSON());
+    conflict(owner, `startDate ${start} must be before stopDate ${stop}`, 'INVALID_DATE_RANGE');
+  }
+  if (lastRunAt !== undefined && !cadenceOf(settings)[0].takesLastRunAt) {
+    conflict(owner, 'lastRunAt needs a schedule, every or cooldown');
+  }
+  if (rate === Infinity && (settings.concurrency === Infinity || settings.jitter)) {
+    conflict(owner, 'a rate of Infinity needs a finite concurrency and no jitter');
+  }
+  if (isObject(backoff) && !periodOf(settings, 1)) {
+    conflict(owner, 'this cadence has no fixed period, so backoff must be a function');
+  }
+}
+
+/** Throws if a task's cadence cannot be kept on ticks of that interval. */
+export function checkFitsInterval(id: string, settings: TaskSettings, interval: number): void {
+  const [option, value] = cadenceOf(settings);
+  const problem = option.checkInterval?.(value, interval);
+  if (problem) conflict(label(id), problem);
+}
+
+/** Lays the options in `input` over the `old` ones, and checks the whole. It changes neither. */
+export function readTaskOptions(id: string, input: unknown, old?: TaskDefinition): TaskDefinition {
+  const owner = label(id);
+  const named: Record<string, unknown> = readOptions(withoutState(input), owner, READERS);
+  const { id: newId, immediate } = named;
+  if (newId && String(newId) !== id) conflict(owner, `its id cannot change to ${show(newId)}`, 'CANNOT_CHANGE_ID');
+  if (immediate !== undefined) {
+    if (named.defer === !immediate) conflict(owner, 'immediate is another name for defer. Give one of them');
+    named.defer = immediate;
+  }
+
+  const oldCadence = old ? cadenceNameOf(old.settings) : 'tickInterval';
+  const cadence = readCadenceName(owner, named, oldCadence);
+  const replacesCadence = cadence && (cadence !== oldCadence || CADENCES[cadence].takesDelay);
+  const settings: Record<string, unknown> = {};
+  for (const name in old?.settings) {
+    const isReplaced = name in named || (replacesCadence && (CADENCE_OPTIONS as readonly string[]).includes(name));
+    if (!isReplaced) settings[name] = old.settings[name as OptionName];
+  }
+  for (const name in named) {
+    const value = named[name];
+    if (name === 'id' || name === 'callback' || name === 'immediate') continue;
+    if (value !== undefined && value !== DEFAULTS[name as OptionName]) settings[name] = value;
+  }
+  // Readers take null for "not set", but data is the user's own.
+  if ('data' in named && (input as TaskSettings).data === null) settings.data = null;
+
+  const callback = 'callback' in named ? named.callback : old?.callback;
+  if (typeof callback !== 'function') refuse(`${owner}: callback`, callback, 'a function', 'CALLBACK_REQUIRED');
+  checkTogether(owner, settings);
+  return { callback: callback as Callback, settings };
+}
+
+/** Whether an option differs. The objects that tickwell makes itself, such as ranges, compare by value. */
+export function differs(name: OptionName, before: TaskSettings, after: TaskSettings): boolean {
+  const [a, b] = [before[name], after[name]];
+  const byValue = name !== 'data' && name !== 'schedule' && isObject(a) && isObject(b);
+  return byValue ? JSON.stringify(a) !== JSON.stringify(b) : !Object.is(a, b);
+}
