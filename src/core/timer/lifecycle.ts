@@ -1,0 +1,190 @@
+import type { Reentrancy } from '../reentrancy.js';
+import type { Admission } from '../running/admission.js';
+import type { Runner } from '../running/runner.js';
+import type { Planner } from '../scheduling/planner.js';
+import type { EventSender } from '../ticking/events.js';
+import type { TaskFacts } from './events.js';
+import type { SharedSettings } from './shared-settings.js';
+import type { TaskEntry, TaskOwner, UpdateMode } from './task-entry.js';
+import { isAwaited, type TaskList } from './task-list.js';
+import { checkFitsInterval, differs, type OptionName, type TaskDefinition } from './task-settings.js';
+
+/** What the lifecycle is made from. */
+export interface LifecycleParts {
+  owner: TaskOwner;
+  tasks: TaskList;
+  planner: Planner<TaskEntry>;
+  admission: Admission<TaskEntry>;
+  runner: Runner<TaskEntry>;
+  sharedSettings: SharedSettings;
+  reentrancy: Reentrancy<TaskEntry>;
+  events: EventSender<TaskFacts>;
+  /** The last task that the timer waited for has completed. */
+  onAllCompleted(): void;
+}
+
+/** What a task is left with after a restart, or a time away. */
+export interface Progress {
+  /** When its next run is due, in epoch ms. If that has passed, it runs once, at once, and its period starts over. */
+  dueAt?: number;
+  /** Its `currentRuns`. */
+  runs?: number;
+  completed?: boolean;
+}
+
+/** The options that can end a task before its cadence does. */
+const ENDING_OPTIONS = ['stopDate', 'duration', 'until'] as const;
+
+/** The life of a task in a timer: it joins, changes, completes and leaves. Each step is done in both layers at once. */
+export class Lifecycle {
+  readonly #parts: LifecycleParts;
+
+  constructor(parts: LifecycleParts) {
+    this.#parts = parts;
+  }
+
+  /** Takes in and plans a task that has been checked. It emits nothing. */
+  join(task: TaskEntry): void {
+    const { owner, tasks, planner, sharedSettings } = this.#parts;
+    const { lastRunAt, startDate } = task.settings;
+    const { settings, policies } = sharedSettings.setUp(task.settings, task.owner === owner ? task : undefined);
+    if (lastRunAt !== undefined && !task.owner) planner.carryOver(task, { lastRunAt });
+    if (startDate !== undefined) planner.noteStartDate(task, startDate);
+    task.settings = settings;
+    task.policies = policies;
+    task.owner = owner;
+    tasks.add(task);
+    planner.enrol(task);
+    planner.plan(task);
+  }
+
+  /** Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed. */
+  withdraw(task: TaskEntry, limit?: number): number {
+    const { planner, admission } = this.#parts;
+    const due = planner.unplan(task, limit);
+    return (task.isOwedRuns ? due : 0) + (task.pending ? admission.cancel(task).count : 0);
+  }
+
+  /** Takes a task out of the timer. Returns what is left to do once the timer's state is whole, if anything is. */
+  leave(task: TaskEntry): (() => void) | undefined {
+    const { tasks, planner, admission, runner, reentrancy } = this.#parts;
+    const cancelled = this.withdraw(task);
+    tasks.delete(task);
+    planner.dismiss(task);
+    if (!cancelled && !task.isBusy) return undefined;
+    return () =>
+      reentrancy.change(task, () => {
+        runner.abort(task.activeRuns);
+        admission.reportSkipped(task, 'cancelled', cancelled);
+      });
+  }
+
+  remove(task: TaskEntry): void {
+    this.leave(task)?.();
+    this.#parts.events.emit('taskRemoved', undefined, task);
+  }
+
+  update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void {
+    const { owner, admission, reentrancy, events } = this.#parts;
+    const { callback, settings } = definition;
+    const before = task.settings;
+    checkFitsInterval(task.id, settings, owner.settings.interval);
+    const names = Object.keys({ ...before, ...settings }) as OptionName[];
+    const changed = new Set(names.filter((name) => differs(name, before, settings)));
+    const isDifferent = changed.size > 0 || callback !== task.callback;
+    reentrancy.change(task, () => {
+      admission.reportSkipped(task, 'cancelled', this.#apply(task, definition, changed, mode));
+      if (isDifferent) events.emit('taskUpdated', undefined, task);
+    });
+  }
+
+  /** Has a task take no more runs, and complete once those in flight have ended. `limit`: when its window closed. */
+  close(task: TaskEntry, { isFinal, limit }: { isFinal: boolean; limit?: number }): void {
+    const { admission, reentrancy } = this.#parts;
+    reentrancy.change(task, () => {
+      const cancelled = this.withdraw(task, limit);
+      task.close({ isFinal });
+      admission.reportSkipped(task, 'cancelled', cancelled);
+    });
+  }
+
+  /** Has a task carry on from where it was. It emits nothing. */
+  restore(task: TaskEntry, { dueAt, runs, completed }: Progress): void {
+    const { planner } = this.#parts;
+    if (runs !== undefined) task.resetCounts(runs);
+    if (completed) {
+      planner.unplan(task);
+      task.close({ isFinal: false });
+    } else if (dueAt !== undefined) {
+      planner.replan(task, { change: () => planner.carryOver(task, { dueAt }) });
+    }
+  }
+
+  /** Once none of a task's runs is left, completes it if it has ended, and else sees to its next turn. */
+  settle(task: TaskEntry): void {
+    if (!task.isInTimer || task.isBusy || task.isCompleted) return;
+    // The add-on may still have runs for it.
+    if (task.controller && !task.isClosed && task.cadence?.hasRunOut) return;
+    if (task.hasEnded) this.#complete(task);
+    else if (task.policies.isEnabled) this.#parts.planner.reinstate(task);
+  }
+
+  #complete(task: TaskEntry): void {
+    const { owner, tasks, planner, reentrancy, events, onAllCompleted } = this.#parts;
+    const wasAwaited = isAwaited(task);
+    planner.unplan(task);
+    tasks.recount(task, () => {
+      task.ending = {
+        isFinal: !!task.ending?.isFinal || task.runsLeft <= 0,
+        completedAt: owner.settings.clock.wallTime(),
+      };
+    });
+    reentrancy.untilInterrupted([
+      () => events.emit('taskCompleted', undefined, task),
+      () => wasAwaited && !tasks.hasAwaited && onAllCompleted(),
+    ]);
+    // A listener may have reopened or removed it.
+    if (task.settings.removeOnCompleted && task.isInTimer && task.isCompleted) this.remove(task);
+  }
+
+  /** Gives a task its new options, and plans again what they touch. Returns how many due runs that cancels. */
+  #apply(
+    task: TaskEntry,
+    { callback, settings }: TaskDefinition,
+    changed: Set<OptionName>,
+    { restartsCadence, resets }: UpdateMode,
+  ): number {
+    const { owner, tasks, planner, admission, sharedSettings } = this.#parts;
+    const isOwedRuns = task.isOwedRuns;
+    const isNewCadence = restartsCadence || changed.has('startDate');
+    const hasNewEnding = task.isClosed && !task.cadence?.hasRunOut && ENDING_OPTIONS.some((name) => changed.has(name));
+    const canReopen =
+      !task.ending?.isFinal && (!task.isClosed || (settings.stopDate ?? Infinity) > owner.settings.clock.wallTime());
+    const reopens = resets || (canReopen && (isNewCadence || hasNewEnding));
+    const restartsDuration = resets || changed.has('startDate') || (reopens && task.isClosed);
+
+    const change = (): void =>
+      tasks.recount(task, () => {
+        Object.assign(task, sharedSettings.setUp(settings, resets ? undefined : task), { callback });
+        if (resets) task.resetCounts();
+        if (reopens) task.ending = undefined;
+        if (reopens) planner.reopen(task);
+        if (changed.has('lastRunAt')) planner.carryOver(task, { lastRunAt: settings.lastRunAt, takenAt: undefined });
+        if (changed.has('startDate') && settings.startDate !== undefined)
+          planner.noteStartDate(task, settings.startDate);
+      });
+    let cancelled = 0;
+    if (isNewCadence || reopens) cancelled = planner.replan(task, { restartsDuration, change }) * Number(isOwedRuns);
+    else change();
+    if (reopens || changed.has('stopDate') || changed.has('duration')) {
+      planner.replanWindow(task, { restartsDuration: !restartsDuration && changed.has('duration') });
+    }
+
+    if (isNewCadence || (changed.has('enabled') && !task.policies.isEnabled)) {
+      const { count, hadSingle } = admission.cancel(task);
+      // The only run of a task is not lost by disabling it.
+      cancelled += hadSingle && !isNewCadence && planner.putBack(task) ? count - 1 : count;
+    }
+    return cancelled;
+  }
+}
