@@ -1,0 +1,111 @@
+// All that add-ons may do to a timer beyond its public API. It is not exported from the package.
+import { accepting, isObject } from '../input/readers.js';
+import type { Run } from '../running/run.js';
+import type { SkipReason } from '../running/run-events.js';
+import type { Clock } from '../ticking/clock.js';
+import { CORE } from '../ticking/core-key.js';
+import { ENTRY } from './entry-key.js';
+import type { Event } from './events.js';
+import type { Progress } from './lifecycle.js';
+import type { Controller } from './task-entry.js';
+import type { Task, TaskOptions, TaskTimer, TaskTimerEvents } from './task-timer.js';
+
+export type { Controller, Progress };
+
+/** What an add-on may do to one timer. */
+export interface Extension {
+  /** The timer's source of time. */
+  readonly clock: Clock;
+  /** The timer's option of that name. */
+  readonly maxCatchUp: number;
+  /**
+   * Hears events without being a listener: an error still counts as unhandled, and the app's
+   * `removeAllListeners()` leaves it in place. Returns a function that ends it.
+   */
+  observe<K extends Event>(names: readonly K[], observer: (event: TaskTimerEvents[K]) => void): () => void;
+  /** Reports an error as the timer does its own: to the listeners of `error`, or else to the console. */
+  reportError(error: unknown, task?: Task): void;
+  /** Has `shutdown()` wait for a step once the runs have ended. The step must not reject. Returns a function that undoes it. */
+  onShutdown(step: () => Promise<void>): () => void;
+  /** Where a task stands. `dueAt` is missing unless the timer is started, and while a cooldown waits for a run to end. */
+  progressOf(task: Task): Progress;
+  /** Has a task carry on from there. Done by an observer of `taskAdded`, or before the start, it comes before any run. */
+  restore(task: Task, progress: Progress): void;
+  /**
+   * Lets the add-on decide which runs of a task start. From now on the task starts none by itself, and
+   * it stays open when its times have run out. The task need not be in the timer yet.
+   */
+  control(task: Task, controller: Controller): ControlledTask;
+}
+
+/** What an add-on may do to a task that it controls. */
+export interface ControlledTask {
+  /**
+   * Asks for a run, which has to pass the task's own checks, such as `stopDate` and `maxLateness`.
+   * Resolves with the ended run; with a reason if it was skipped, which has been reported; or with `null`
+   * if this timer cannot run it: it was stopped, or the task was removed, completed or has no free lane.
+   */
+  run(request: RunRequest): Promise<Run | SkipReason | null>;
+  /** Reports due runs that will not start. */
+  skip(reason: SkipReason, count: number): void;
+  /** Does what `task.update()` does for other tasks. */
+  update(options: Partial<TaskOptions>): void;
+}
+
+/** A run that an add-on asks for. */
+export interface RunRequest {
+  /** When it was due, in epoch ms. */
+  scheduledAt: number;
+  /** How many older due runs it stands for. The add-on reports those itself. */
+  missed?: number;
+  /** A manual run ignores the task's checks. Default: `'scheduled'`. */
+  reason?: 'scheduled' | 'manual';
+  /** Aborts the run's own signal. */
+  signal?: AbortSignal;
+}
+
+/** Takes a `TaskTimer`, also one from another copy of tickwell, as when `require` and `import` are mixed. */
+export const readTimer = /* @__PURE__ */ accepting<TaskTimer>(
+  'a TaskTimer',
+  (value) => isObject(value) && (value as Partial<TaskTimer>)[CORE]?.name === 'TaskTimer',
+);
+
+/** What an add-on may do to a timer beyond its public API. */
+export function extensionOf(timer: TaskTimer): Extension {
+  const core = timer[CORE];
+  const { events, settings, shutdownSteps } = core;
+  return {
+    clock: settings.clock,
+    maxCatchUp: settings.maxCatchUp,
+    observe: (names, observer) => events.observe(names, observer),
+    reportError: (error, task) => events.reportError(error, task?.[ENTRY]),
+    onShutdown(step) {
+      shutdownSteps.add(step);
+      return () => void shutdownSteps.delete(step);
+    },
+    progressOf: (task) => core.progressOf(task[ENTRY]),
+    restore: (task, progress) => core.restore(task[ENTRY], progress),
+    control(task, controller) {
+      const entry = task[ENTRY];
+      entry.controller = controller;
+      return {
+        run: ({ scheduledAt, missed = 0, reason = 'scheduled', signal }) =>
+          new Promise((resolve) => {
+            const onOutcome = (outcome: Run | SkipReason | 'refused') =>
+              resolve(outcome === 'refused' ? null : outcome);
+            if (entry.isInTimer) core.request(entry, { scheduledAt, missed, reason }, { signal, resolve: onOutcome });
+            else resolve(null);
+          }),
+        skip: (reason, count) => core.skip(entry, reason, count),
+        update(options) {
+          entry.controller = undefined;
+          try {
+            task.update(options);
+          } finally {
+            entry.controller = controller;
+          }
+        },
+      };
+    },
+  };
+}
