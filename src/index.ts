@@ -1,15 +1,25 @@
-import type { TaskOptions } from './old-core/timer/options.js';
-
-export { type Duration, formatDuration, parseDuration } from './core/input/duration.js';
+export type { DateInput } from './core/input/date.js';
+export { type Duration, type DurationRange, formatDuration, parseDuration } from './core/input/duration.js';
 export { ErrorCode, TaskTimerError } from './core/input/errors.js';
+export type { Schedule } from './core/input/schedule.js';
+export type { Run } from './core/running/run.js';
+export type { SkipReason } from './core/running/run-events.js';
+export type { TimeInfo, TimeInfo as ITimeInfo } from './core/ticking/base-ticker.js';
 export type { Clock } from './core/ticking/clock.js';
-export type { TaskTimerOptions, TaskTimerOptions as ITaskTimerOptions } from './old-core/input/timer-options.js';
-export type { Run } from './old-core/running/run.js';
-export { Event, State } from './old-core/timer/events/names.js';
-export type { ITaskTimerEvent, TaskEvents, TaskTimerEvents } from './old-core/timer/events/payloads.js';
-export type { Schedule, TaskCallback, TaskOptions, TaskOptions as ITaskOptions } from './old-core/timer/options.js';
-export { Task, type TimeInfo as ITimeInfo } from './old-core/timer/task.js';
-export { TaskTimer } from './old-core/timer/task-timer.js';
-
-/** tasktimer's name for a task's options without the `id`. */
-export type ITaskBaseOptions = Omit<TaskOptions, 'id'>;
+export { State } from './core/ticking/tick-events.js';
+export { Ticker, type TickerEvents, type TickerJSON } from './core/ticking/ticker.js';
+export type { TickerOptions } from './core/ticking/ticker-options.js';
+export type { TaskJSON } from './core/timer/base-task.js';
+export { Event } from './core/timer/events.js';
+export {
+  Task,
+  type TaskCallback,
+  type TaskEvents,
+  type TaskOptions,
+  type TaskOptions as ITaskOptions,
+  TaskTimer,
+  type TaskTimerEvents,
+  type TaskTimerJSON,
+} from './core/timer/task-timer.js';
+export type { ITaskBaseOptions, ITaskTimerEvent } from './core/timer/tasktimer-types.js';
+export type { TaskTimerOptions, TaskTimerOptions as ITaskTimerOptions } from './core/timer/timer-options.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { jobOf } from '../../src/old-core/timer/task.js';
+import { ENTRY } from '../../src/core/timer/entry-key.js';
 import { DAY, EPOCH, expectRefusal, fail, HOSTS, heapUsed, never, noop, setup } from '../support/setup.js';
 
 describe.each(HOSTS)('on a host that wakes %s', (_, distort) => {
@@ -84,7 +84,7 @@ describe.each(HOSTS)('on a host that wakes %s', (_, distort) => {
     const { timer, clock, add } = setup({ distort, maxCatchUp: 3 });
     const idle = [{ tickInterval: 1e6 }, { every: '1d' }, { cooldown: '1d' }, { at: EPOCH + DAY }];
     timer.add(Array.from({ length: 1000 }, (_, index) => ({ ...idle[index % 4], callback: noop })));
-    const watched = timer.tasks.map(jobOf);
+    const watched = timer.tasks.map((task) => task[ENTRY]);
     const due = add({ id: 'due' });
     timer.start();
     let touches = 0;

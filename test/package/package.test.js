@@ -8,7 +8,7 @@ import { installPacked } from '../support/package.js';
 import { runIn, TICKING } from './programs.js';
 
 const EXPORTS = {
-  tickwell: 'ErrorCode Event State Task TaskTimer TaskTimerError formatDuration parseDuration',
+  tickwell: 'ErrorCode Event State Task TaskTimer TaskTimerError Ticker formatDuration parseDuration',
   'tickwell/testing': 'ManualClock',
   'tickwell/extras': 'Cooldown trace',
   'tickwell/cron': 'cron isCron repeat',

@@ -1,5 +1,5 @@
+import { hostClock } from '../../core/ticking/host-clock.js';
 import type { Clock } from '../../index.js';
-import { hostClock } from '../../old-core/ticking/host-clock.js';
 
 /** `[id, ms]` sets a timeout that answers with `id`, and `[id]` clears it. */
 const WORKER_SOURCE = `
@@ -49,9 +49,10 @@ export function workerClock(): Clock {
     }
   };
 
+  const pageClock = hostClock();
   return {
-    now: hostClock.now,
-    wallTime: hostClock.wallTime,
+    now: pageClock.now,
+    wallTime: pageClock.wallTime,
     sleep(ms, wake, hints) {
       const id = serial++;
       const cancel = (): void => {
@@ -66,7 +67,7 @@ export function workerClock(): Clock {
         wake();
       };
       // The page's timeout races the worker's, so no wake is lost while a worker starts, or if it fails to.
-      const cancelOnPage = hostClock.sleep(ms, ring, hints);
+      const cancelOnPage = pageClock.sleep(ms, ring, hints);
       sleepers.set(id, ring);
       if (ms > 0) {
         if (!worker && !isUnavailable) hire();

@@ -1,10 +1,10 @@
 import { type DateInput, readDate } from '../../core/input/date.js';
 import { readDuration } from '../../core/input/duration.js';
 import { aFunction, readBoolean, readOptions } from '../../core/input/readers.js';
+import { type Backoff, backoffDelay, readBackoff } from '../../core/running/policies/backoff.js';
+import { readClock } from '../../core/ticking/clock.js';
+import { hostClock } from '../../core/ticking/host-clock.js';
 import type { Clock, Duration, TaskOptions } from '../../index.js';
-import { type Backoff, backoffDelay, readBackoff } from '../../old-core/input/backoff.js';
-import { readClock } from '../../old-core/input/timer-options.js';
-import { hostClock } from '../../old-core/ticking/host-clock.js';
 
 interface CooldownOptions {
   /** After n failures in a row, the wait is period × factorⁿ up to `max`, or what the function returns. */
@@ -29,7 +29,7 @@ export class Cooldown {
 
   constructor(period: Duration, options?: CooldownOptions) {
     const readers = { backoff: readBackoff, lastRunAt: readDate, clock: readClock };
-    const { backoff, lastRunAt, clock = hostClock } = readOptions(options ?? {}, 'Cooldown', readers);
+    const { backoff, lastRunAt, clock = hostClock() } = readOptions(options ?? {}, 'Cooldown', readers);
     this.#wait = this.#period = readDuration(period, 'Cooldown: period');
     this.#backoff = backoff;
     this.#clock = clock;

@@ -17,7 +17,7 @@ function loaderFlags(): string[] {
 }
 
 /** What a job is told of its run. */
-function factsOf(run: Run & { attempt?: number }): Partial<typeof run> {
+function factsOf(run: Run): Partial<Run> {
   const { number, attempt, reason, lane, scheduledAt, startedAt, missed } = run;
   return { number, attempt, reason, lane, scheduledAt, startedAt, missed };
 }

@@ -1,6 +1,6 @@
 import { isObject } from '../../core/input/readers.js';
+import { CADENCE_OPTIONS, OPTION_NAMES } from '../../core/timer/task-settings.js';
 import { Task, type TaskOptions } from '../../index.js';
-import { CADENCE_OPTIONS, OPTION_NAMES } from '../../old-core/input/task-options.js';
 
 type Options = Record<string, unknown>;
 

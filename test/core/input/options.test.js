@@ -7,7 +7,7 @@ it.each([
   [NaN, /interval is NaN/],
   [[], /interval is \[\]/],
   [{ interval: 'often' }, /interval is "often"/],
-  [{ intervall: 5 }, /unknown option "intervall". Use interval, precision/],
+  [{ intervall: 5 }, /unknown option "intervall". Did you mean "interval"\?/],
   [{ precision: 'low' }, /precision is "low", but must be true or false or "high"/],
   [{ maxCatchUp: -1 }, /maxCatchUp is -1, but must be a whole number from 0 to Infinity/],
   [{ concurrency: 0 }, /concurrency is 0/],

@@ -70,7 +70,7 @@ describe('when the calendar jumps', () => {
     const { timer, clock, add } = slow({ interval: 1000 });
     const next = vi.fn(utc(pattern).next);
     const task = add({ schedule: { next }, catchUp });
-    timer.start();
+    timer.on('tick', () => {}).start();
     clock.jump(3653 * DAY);
     await clock.advance(1000);
     expect(task.runs.map((run) => run.scheduledAt)).toEqual(
@@ -194,7 +194,7 @@ describe("a user's own schedule", () => {
   ])('is reported once when it misbehaves, and the timer neither spins nor stops (%#)', async (bad, error) => {
     const { timer, clock, add, log, host } = setup({ watch: ['task', 'error'], stopOnCompleted: true });
     const task = add({ schedule: { next: (after) => (after < EPOCH + 50 ? EPOCH + 50 : bad(after)) } });
-    timer.start();
+    timer.on('tick', () => {}).start();
     await clock.advance(1000);
     expect(log).toEqual(['task a at 50', `error a ${error} at 50`]);
     expect([timer.tickCount, host.wakes, task.nextRunAt]).toEqual([10, 11, null]);

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { hostClock } from '../../../src/core/ticking/host-clock.js';
 import { TaskTimer } from '../../../src/index.js';
-import { hostClock } from '../../../src/old-core/ticking/host-clock.js';
 
 describe('under fake timers', () => {
   beforeEach(() => vi.useFakeTimers());
@@ -21,7 +21,8 @@ describe('under fake timers', () => {
   it('follows setSystemTime', () => {
     const timer = new TaskTimer(100);
     const jumps = [];
-    timer.on('clockJump', ({ by }) => jumps.push(by)).start();
+    timer.on('clockJump', ({ by }) => jumps.push(by));
+    timer.on('tick', () => {}).start();
     vi.setSystemTime(Date.now() + 5000);
     vi.advanceTimersByTime(100);
     expect(jumps).toEqual([5000]);
@@ -42,7 +43,7 @@ it.each([true, 'high'])('is never early on the real clock, with precision %s', a
 it('reaches the next macrotask without setImmediate, and can cancel that', async () => {
   vi.stubGlobal('setImmediate', undefined);
   const cancelled = vi.fn();
-  hostClock.sleep(0, cancelled)();
-  await new Promise((resolve) => hostClock.sleep(0, resolve));
+  hostClock().sleep(0, cancelled)();
+  await new Promise((resolve) => hostClock().sleep(0, resolve));
   expect(cancelled).not.toHaveBeenCalled();
 });

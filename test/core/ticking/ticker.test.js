@@ -107,7 +107,7 @@ describe('precision', () => {
 
   it("'high': asks the clock for a precise wake, and can be set while running", () => {
     const { timer, host } = setup({ unref: true });
-    timer.start();
+    timer.on('tick', () => {}).start();
     expect(host.hints).toEqual({ unref: true, precise: false });
     timer.precision = 'high';
     expect(host.hints).toEqual({ unref: true, precise: true });

@@ -1,5 +1,5 @@
+import type { ControlledTask, Extension } from '../../../core/timer/extension.js';
 import { type Schedule, Task, type TaskCallback, type TaskOptions, TaskTimerError } from '../../../index.js';
-import type { ControlledTask, Extension } from '../../../old-core/timer/extension.js';
 import { label } from '../tasks/core-options.js';
 import { type Definition, isCustom, scheduleOf } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';

@@ -1,5 +1,5 @@
+import type { Extension } from '../../../core/timer/extension.js';
 import { type Task, type TaskTimer, TaskTimerError } from '../../../index.js';
-import type { Extension } from '../../../old-core/timer/extension.js';
 import type { Outages } from '../redis/outages.js';
 import type { Change, Store } from '../redis/store.js';
 import type { OpenQueue } from '../redis/task-queue.js';

@@ -1,2 +1,3 @@
 // What the fleet knows of the core's task options. The rest of the fleet imports it from here.
-export { label, OPTION_NAMES, readId } from '../../../old-core/input/task-options.js';
+export { label, readId } from '../../../core/input/task-id.js';
+export { OPTION_NAMES } from '../../../core/timer/task-settings.js';
