@@ -18,7 +18,8 @@ const WORK = {
   slow: ({ signal }) => wait(600 + Math.random() * 900, signal),
   async flaky({ run, signal }) {
     await wait(150, signal);
-    if (run.number % 3 === 0) throw new Error('503 Service Unavailable');
+    // Every third run fails for good, and the run before it only at first.
+    if (run.number % 3 === 0 || (run.number % 3 === 2 && run.attempt === 1)) throw new Error('503 Service Unavailable');
   },
 };
 
@@ -38,7 +39,7 @@ export class LocalSource {
     this.#timer.add([
       { id: 'heartbeat', tickInterval: 5, callback: WORK.quick },
       { id: 'slow-poll', every: '1s', callback: WORK.slow },
-      { id: 'flaky-api', every: '1.2s', callback: WORK.flaky },
+      { id: 'flaky-api', every: '1.2s', retry: { times: 1, delay: '400ms' }, callback: WORK.flaky },
       { id: 'report', schedule: cron('*/5 * * * * *'), callback: WORK.quick },
     ]);
   }

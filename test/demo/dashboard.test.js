@@ -96,7 +96,7 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     await number('#their-error').toBeGreaterThan(1500);
     await number('#our-error').toBeLessThan(500);
     await timeline('slow-poll').toMatch(/skips: [1-9]/);
-    await timeline('flaky-api').toMatch(/failures: [1-9]/);
+    await timeline('flaky-api').toMatch(/retries: [1-9].*failures: [1-9]/);
     await field('flaky-api', 'error').toMatch(/503/);
   });
 

@@ -41,7 +41,7 @@ export interface RemoteError {
 }
 
 /** A run as a client gets it. Its result is not sent. */
-export type RemoteRun = Omit<Run, 'result' | 'error' | 'signal' | 'attempt'> & { error?: RemoteError };
+export type RemoteRun = Omit<Run, 'result' | 'error' | 'signal'> & { error?: RemoteError };
 
 /** A timer's event as a client gets it. It has only the fields that the timer's own event has. */
 export interface RemoteEvent {
@@ -55,6 +55,7 @@ export interface RemoteEvent {
   count?: number;
   reason?: string;
   by?: number;
+  delay?: number;
 }
 
 export interface Command {

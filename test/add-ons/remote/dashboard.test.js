@@ -162,6 +162,22 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     expect(await page.locator('img, b').count()).toBe(0);
   });
 
+  it('shows a run that is being retried, until it has ended', async () => {
+    const { timer, clock } = await openDashboard();
+    const callback = ({ run }) => run.attempt < 2 && fail('<i>503</i>');
+    timer
+      .add({ id: 'flaky', delay: 100, retry: { times: 1, delay: '90s' }, callback })
+      .remove('a')
+      .start();
+    await clock.advance(100);
+    await field('flaky', 'retry').toMatch(/^Attempt 1 failed: <i>503<\/i>\nNext attempt: in \d\d\.\d s$/);
+    await field('flaky', 'status').toBe('running');
+    await timeline('flaky').toBe('runs: 1, replays: 0, skips: 0, retries: 1, failures: 0');
+    await clock.advance(90_000);
+    await field('flaky', 'retry').toBe('');
+    await field('flaky', 'failures').toBe('0');
+  });
+
   it('describes every cadence in the same manner', async () => {
     const { timer } = await openDashboard();
     timer.add({ id: 'period', every: '1.2s', callback: noop });

@@ -12,6 +12,19 @@ describeWithRelease('protocol 1', () => {
     libs.released = await load('ESM', 'tickwell', 'tickwell/testing', 'tickwell/remote', 'tickwell/remote/client');
   });
 
+  it('keeps a released client working through a retry, which it does not know', async () => {
+    const { timer, clock, url } = await serve();
+    const client = await connect(url, libs.released);
+    const log = [];
+    for (const name of ['task', 'taskError', 'taskEnd', 'disconnected']) client.on(name, () => log.push(name));
+    timer.remove('a').add({ delay: 100, retry: 1, callback: ({ run }) => run.attempt < 2 && fail('it broke') });
+    await client.start();
+    await clock.advance(1100);
+    await client.pause();
+    expect(log).toEqual(['task', 'taskEnd']);
+    expect(client.snapshot).toEqual(stateOf(timer));
+  });
+
   describe.each([
     ['released', 'new'],
     ['new', 'released'],

@@ -44,6 +44,27 @@ it('sends no data and no result, and keeps errors on the console', async () => {
   expect(logged).toHaveBeenCalledTimes(1);
 });
 
+it('reports each retry, and answers runNow() with the last attempt', async () => {
+  const { timer, clock, url } = await serve();
+  const callback = ({ run }) => fail(`failure ${run.attempt}`);
+  timer
+    .on('taskError', noop)
+    .add({ id: 'b', every: '1h', retry: { times: 2, delay: 100 }, callback })
+    .start();
+  const client = await connect(url);
+  const retries = [];
+  client.on('taskRetry', ({ task, run, error, delay }) => retries.push([task.id, run.attempt, error.message, delay]));
+  const answer = client.runNow('b');
+  await until(() => retries.length);
+  await clock.advance(300);
+  expect(await answer).toMatchObject({ number: 1, attempt: 3, error: { message: 'failure 3' } });
+  expect(retries).toEqual([
+    ['b', 1, 'failure 1', 100],
+    ['b', 2, 'failure 2', 200],
+  ]);
+  expect(client.snapshot).toEqual(stateOf(timer));
+});
+
 it('refuses commands when read-only', async () => {
   const { timer, url } = await serve({ port: 0, readOnly: true });
   await expect((await connect(url)).start()).rejects.toMatchObject({ code: 'READ_ONLY' });

@@ -1,3 +1,5 @@
+import type { Retry } from './task-history.js';
+
 const SECOND = 1000;
 const DAY = 86_400 * SECOND;
 /** Up to this many ms ahead, a time is shown as a countdown. */
@@ -22,4 +24,9 @@ export function formatFutureTime(time: string | number | null | undefined): stri
   const wait = Math.max(0, date.getTime() - Date.now());
   if (wait < COUNTDOWN) return `in ${(wait / SECOND).toFixed(1)} s`;
   return date.toLocaleString([], { timeStyle: 'short', dateStyle: wait > DAY ? 'short' : undefined });
+}
+
+export function formatRetry({ failedAttempt, error, nextAttemptAt }: Retry): string {
+  const next = nextAttemptAt > Date.now() ? `Next attempt: ${formatFutureTime(nextAttemptAt)}` : 'Trying again now';
+  return `Attempt ${failedAttempt} failed: ${error}\n${next}`;
 }

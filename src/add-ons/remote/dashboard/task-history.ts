@@ -4,7 +4,7 @@ import type { RemoteEvent, RemoteRun } from '../protocol.js';
 export const TIMELINE_LENGTH = 12_000;
 const MAX_MARKS = 300;
 
-export type MarkKind = 'run' | 'replay' | 'skip' | 'failure';
+export type MarkKind = 'run' | 'replay' | 'skip' | 'retry' | 'failure';
 
 /** One thing on a timeline. `at` is by `performance.now()`. A run has no `duration` until it has ended. */
 export interface Mark {
@@ -14,9 +14,19 @@ export interface Mark {
   runNumber?: number;
 }
 
-/** What the page has heard about one task: its recent runs, and its last error. */
+/** A run in progress of which an attempt has failed. */
+export interface Retry {
+  runNumber: number;
+  failedAttempt: number;
+  error: string | undefined;
+  /** In epoch ms, by the page's clock. */
+  nextAttemptAt: number;
+}
+
+/** What the page has heard about one task: its recent runs, its last error, and a run that is being retried. */
 export class TaskHistory {
   lastError: string | undefined;
+  retry: Retry | undefined;
   #marks: Mark[] = [];
 
   /** The marks that a timeline shows now. */
@@ -25,22 +35,28 @@ export class TaskHistory {
   }
 
   /** `isCatchingUp` says that the timer is replaying the ticks that a stall has held up. */
-  hear({ name, task, run, error }: RemoteEvent, { isCatchingUp }: { isCatchingUp: boolean }): void {
-    if (name === 'taskSkipped') this.#add({ kind: 'skip', at: performance.now(), duration: 0 });
+  hear({ name, task, run, error, delay = 0 }: RemoteEvent, { isCatchingUp }: { isCatchingUp: boolean }): void {
+    if (name === 'taskSkipped') this.#addMoment('skip');
     if (!run) return;
     if (name === 'task') {
       const isReplay = run.reason === 'scheduled' && (run.missed > 0 || (isCatchingUp && !task?.schedule));
       this.#begin(run, isReplay ? 'replay' : 'run');
+    } else if (name === 'taskRetry') {
+      const nextAttemptAt = Date.now() + delay;
+      this.retry = { runNumber: run.number, failedAttempt: run.attempt, error: error?.message, nextAttemptAt };
+      this.#addMoment('retry');
     } else if (name === 'taskError') {
       this.lastError = error?.message;
-      Object.assign(this.#markOf(run), { kind: 'failure', duration: run.duration ?? 0 });
+      this.#addMoment('failure');
     } else if (name === 'taskEnd') {
+      if (this.retry?.runNumber === run.number) this.retry = undefined;
       this.#markOf(run).duration = run.duration ?? 0;
     }
   }
 
   /** Ends the runs whose end the page was not told of. Their bars would otherwise grow for ever. */
   endOpenRuns(): void {
+    this.retry = undefined;
     for (const mark of this.#marks) mark.duration ??= 0;
   }
 
@@ -54,6 +70,10 @@ export class TaskHistory {
   #markOf({ number, duration }: RemoteRun): Mark {
     const known = this.#marks.findLast(({ runNumber }) => runNumber === number);
     return known ?? this.#add({ kind: 'run', runNumber: number, at: performance.now() - (duration ?? 0) });
+  }
+
+  #addMoment(kind: MarkKind): void {
+    this.#add({ kind, at: performance.now(), duration: 0 });
   }
 
   #add(mark: Mark): Mark {

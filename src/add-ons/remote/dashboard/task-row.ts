@@ -1,6 +1,6 @@
 import type { RemoteTask } from '../protocol.js';
 import { find, onPress, setText } from './dom.js';
-import { formatCount, formatDescription, formatFutureTime } from './format.js';
+import { formatCount, formatDescription, formatFutureTime, formatRetry } from './format.js';
 import type { TaskCommand } from './source.js';
 import type { TaskHistory } from './task-history.js';
 import { drawTimeline } from './timeline.js';
@@ -16,7 +16,10 @@ export class TaskRow {
     onPress(this.#button('remove'), () => onCommand('remove'));
   }
 
-  renderText({ id, description, status, nextRunAt, stats, enabled }: RemoteTask, { lastError }: TaskHistory): void {
+  renderText(
+    { id, description, status, nextRunAt, stats, enabled }: RemoteTask,
+    { lastError, retry }: TaskHistory,
+  ): void {
     const fields = {
       id,
       description: formatDescription(description),
@@ -24,6 +27,7 @@ export class TaskRow {
       next: formatFutureTime(nextRunAt),
       runs: formatCount(stats.runs),
       failures: formatCount(stats.failures),
+      retry: retry ? formatRetry(retry) : '',
       error: lastError === undefined ? '' : `Last error: ${lastError}`,
     };
     for (const [name, text] of Object.entries(fields)) setText(this.#field(name), text);

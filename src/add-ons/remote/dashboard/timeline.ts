@@ -6,13 +6,16 @@ interface Shape {
   /** An SVG path around the start of the mark, for a mark that lasts so many pixels. */
   path(width: number): string;
   isFilled?: boolean;
+  /** How far below the middle of the line the shape's own middle is. Default: 0. */
+  middle?: number;
 }
 
 /** Each kind of mark has a shape of its own, as well as a colour. */
 const SHAPES: Record<MarkKind, Shape> = {
   run: { colour: 'ours', path: (width) => `M-1.5 -7 h${Math.max(3, width)} v14 H-1.5 Z`, isFilled: true },
   replay: { colour: 'replay', path: () => 'M0 -7 L4.5 0 L0 7 L-4.5 0 Z' },
-  skip: { colour: 'theirs', path: () => 'M-4 13 L0 8 L4 13' },
+  skip: { colour: 'theirs', path: () => 'M-4 13 L0 8 L4 13', middle: 10 },
+  retry: { colour: 'bad', path: () => 'M-2.5 -11 a2.5 2.5 0 1 0 5 0 a2.5 2.5 0 1 0 -5 0', middle: -11 },
   failure: { colour: 'bad', path: () => 'M-5 -6 L5 6 M5 -6 L-5 6' },
 };
 const KINDS = Object.keys(SHAPES) as MarkKind[];
@@ -51,7 +54,7 @@ export function drawLegend(element: HTMLElement): void {
     const canvas = document.createElement('canvas');
     element.append(canvas, kind);
     const { pen, width, height } = clear(canvas);
-    drawShapes(pen, SHAPES[kind], [{ x: width / 2, y: kind === 'skip' ? 1 : height / 2, width: 0 }]);
+    drawShapes(pen, SHAPES[kind], [{ x: width / 2, y: height / 2 - (SHAPES[kind].middle ?? 0), width: 0 }]);
   }
 }
 
@@ -69,7 +72,7 @@ export function drawTimeline(canvas: HTMLCanvasElement, marks: readonly Mark[]):
   for (const kind of KINDS) {
     const places = marks.filter((mark) => mark.kind === kind).map(placeOf);
     drawShapes(pen, SHAPES[kind], places);
-    counts.push(`${kind}s: ${places.length}`);
+    counts.push(`${kind === 'retry' ? 'retries' : `${kind}s`}: ${places.length}`);
   }
   canvas.ariaLabel = counts.join(', ');
 }

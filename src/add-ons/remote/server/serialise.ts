@@ -12,18 +12,9 @@ function errorOf(error: unknown): RemoteError {
   return { message: messageOf(error).slice(0, MAX_ERROR_LENGTH), code: typeof code === 'string' ? code : undefined };
 }
 
-export function runOf({
-  number,
-  reason,
-  lane,
-  scheduledAt,
-  startedAt,
-  duration,
-  missed,
-  aborted,
-  error,
-}: Run): RemoteRun {
-  const facts = { number, reason, lane, scheduledAt, startedAt, duration, missed, aborted };
+export function runOf(run: Run): RemoteRun {
+  const { number, attempt, reason, lane, scheduledAt, startedAt, duration, missed, aborted, error } = run;
+  const facts = { number, attempt, reason, lane, scheduledAt, startedAt, duration, missed, aborted };
   return error === undefined ? facts : { ...facts, error: errorOf(error) };
 }
 
@@ -39,8 +30,8 @@ export function summaryOf(timer: TaskTimer): Omit<Snapshot, 'tasks'> {
 
 export function eventMessage(event: AnyEvent): ServerMessage {
   const fields: Record<string, unknown> & { task?: Task; run?: Run } = { ...event };
-  const { tick, lateness, replayed, count, reason, by, task, run } = fields;
-  const facts: object = { tick, lateness, replayed, count, reason, by };
+  const { tick, lateness, replayed, count, reason, by, delay, task, run } = fields;
+  const facts: object = { tick, lateness, replayed, count, reason, by, delay };
   const error = 'error' in event ? errorOf(event.error) : undefined;
   return {
     type: 'event',
