@@ -104,6 +104,7 @@ export class BaseTask<TData, TTimer> {
   constructor(options: unknown, madeUpId?: string) {
     const id = madeUpId ?? readId((options as { id?: unknown } | undefined)?.id);
     this.#entry = new TaskEntry(this, id, readTaskOptions(id, options));
+    if (madeUpId) this.#entry.hasMadeUpId = true;
   }
 
   /** @internal */

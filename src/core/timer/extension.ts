@@ -27,6 +27,8 @@ export interface Extension {
   reportError(error: unknown, task?: Task): void;
   /** Has `shutdown()` wait for a step once the runs have ended. The step must not reject. Returns a function that undoes it. */
   onShutdown(step: () => Promise<void>): () => void;
+  /** Whether the app gave the task its id. One that the timer made up may mean another task after a restart. */
+  hasOwnId(task: Task): boolean;
   /** Where a task stands. `dueAt` is missing unless the timer is started, and while a cooldown waits for a run to end. */
   progressOf(task: Task): Progress;
   /** Has a task carry on from there. Done by an observer of `taskAdded`, or before the start, it comes before any run. */
@@ -83,6 +85,7 @@ export function extensionOf(timer: TaskTimer): Extension {
       shutdownSteps.add(step);
       return () => void shutdownSteps.delete(step);
     },
+    hasOwnId: (task) => !task[ENTRY].hasMadeUpId,
     progressOf: (task) => core.progressOf(task[ENTRY]),
     restore: (task, progress) => core.restore(task[ENTRY], progress),
     control(task, controller) {

@@ -62,6 +62,7 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
   // Few tasks have these, and a field that is only declared takes no memory.
   declare listeners?: Emitter;
   declare controller?: Controller;
+  declare hasMadeUpId?: true;
 
   constructor(task: unknown, id: string, { callback, settings }: TaskDefinition) {
     super();
