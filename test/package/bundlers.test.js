@@ -12,6 +12,7 @@ const ENTRIES = Object.entries(JSON.parse(readFileSync(join(ROOT, 'package.json'
 
 /** The most that an app may weigh if it uses one name alone: minified, with all dependencies, in gzipped bytes. */
 const SIZES = [
+  ['Ticker', 'tickwell', 6500],
   ['parseDuration', 'tickwell', 2500],
   ['connect', 'tickwell/remote/client', 6000],
 ];
@@ -23,6 +24,9 @@ const NEEDS = {
   formatDuration: ['parseDuration'],
   isCron: ['cron'],
 };
+
+/** `Task` shares a file with `TaskTimer`, and esbuild cannot drop a class that has members with computed names. */
+const keepsTimerWithTask = (bundler, code) => bundler === 'esbuild' && defines(code, 'Task');
 
 const defines = (code, name) => new RegExp(`\\b(class|function) ${name}\\b|\\b${name} = class\\b`).test(code);
 
@@ -49,9 +53,16 @@ describe.each(Object.keys(BUNDLERS))('%s', (bundler) => {
       const kept = [...new Set([...names, 'TaskTimer'])].filter((other) => defines(code, other));
       expect(kept).toContain(name);
       const needed = [name, 'TaskTimerError', ...(NEEDS[name] ?? [])];
+      if (keepsTimerWithTask(bundler, code)) needed.push('TaskTimer');
       const needless = kept.filter((other) => !needed.includes(other));
       expect(needless, `kept beside ${name}`).toEqual([]);
     }
+  });
+
+  it('keeps nothing of tasks for a Ticker', async () => {
+    const code = await bundle(appUsing('Ticker', 'tickwell'), { alone: true });
+    expect(code).toContain('maxCatchUp');
+    expect(code).not.toMatch(/tickInterval|taskSkipped|backoff/);
   });
 
   it.each(SIZES)('makes %s from %s no larger than %i bytes', async (name, entry, limit) => {
