@@ -20,5 +20,6 @@ export const ENTRIES = {
 export const SCRIPTS = {
   'tickwell.min.js': { source: 'src/index.ts' },
   'tickwell.esm.min.js': { source: 'src/index.ts', format: 'es' },
+  'tickwell.ticker.min.js': { source: 'src/index.ts', only: ['Ticker'] },
   'tickwell.full.min.js': { source: 'src/full.ts' },
 };

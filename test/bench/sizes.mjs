@@ -7,6 +7,7 @@ import { brief } from './statistics.mjs';
 
 const IMPORTS = [
   ['TaskTimer', 'tickwell'],
+  ['Ticker', 'tickwell'],
   ['parseDuration', 'tickwell'],
   ['connect', 'tickwell/remote/client'],
 ];
