@@ -65,6 +65,23 @@ it('reports each retry, and answers runNow() with the last attempt', async () =>
   expect(client.snapshot).toEqual(stateOf(timer));
 });
 
+it('wakes a timer for each tick only while a client is connected', async () => {
+  const { timer, clock, url } = await serve();
+  timer.remove('a').add({ every: '1h', callback: noop }).start();
+  const sleep = vi.spyOn(clock, 'sleep');
+  async function wakesInASecond() {
+    sleep.mockClear();
+    await clock.advance(1000);
+    return sleep.mock.calls.length;
+  }
+  expect(await wakesInASecond()).toBeLessThanOrEqual(1);
+  const client = await connect(url);
+  expect(await wakesInASecond()).toBe(10);
+  await until(() => client.snapshot.tickCount === 20);
+  client.close();
+  await until(async () => (await wakesInASecond()) <= 1);
+});
+
 it('refuses commands when read-only', async () => {
   const { timer, url } = await serve({ port: 0, readOnly: true });
   await expect((await connect(url)).start()).rejects.toMatchObject({ code: 'READ_ONLY' });
