@@ -170,11 +170,12 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
       .remove('a')
       .start();
     await clock.advance(100);
-    await field('flaky', 'retry').toMatch(/^Attempt 1 failed: <i>503<\/i>\nNext attempt: in \d\d\.\d s$/);
+    await field('flaky', 'error').toBe('Attempt 1: <i>503</i>');
+    await field('flaky', 'next').toMatch(/^retry in \d\d\.\d s$/);
     await field('flaky', 'status').toBe('running');
     await timeline('flaky').toBe('runs: 1, replays: 0, skips: 0, retries: 1, failures: 0');
     await clock.advance(90_000);
-    await field('flaky', 'retry').toBe('');
+    await field('flaky', 'error').toBe('Last error: <i>503</i>');
     await field('flaky', 'failures').toBe('0');
   });
 

@@ -1,5 +1,3 @@
-import type { Retry } from './task-history.js';
-
 const SECOND = 1000;
 const DAY = 86_400 * SECOND;
 /** Up to this many ms ahead, a time is shown as a countdown. */
@@ -26,7 +24,6 @@ export function formatFutureTime(time: string | number | null | undefined): stri
   return date.toLocaleString([], { timeStyle: 'short', dateStyle: wait > DAY ? 'short' : undefined });
 }
 
-export function formatRetry({ failedAttempt, error, nextAttemptAt }: Retry): string {
-  const next = nextAttemptAt > Date.now() ? `Next attempt: ${formatFutureTime(nextAttemptAt)}` : 'Trying again now';
-  return `Attempt ${failedAttempt} failed: ${error}\n${next}`;
+export function formatNextAttempt(time: number): string {
+  return time > Date.now() ? `retry ${formatFutureTime(time)}` : 'retrying';
 }

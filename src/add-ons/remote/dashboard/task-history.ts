@@ -15,10 +15,9 @@ export interface Mark {
 }
 
 /** A run in progress of which an attempt has failed. */
-export interface Retry {
+interface Retry {
   runNumber: number;
   failedAttempt: number;
-  error: string | undefined;
   /** In epoch ms, by the page's clock. */
   nextAttemptAt: number;
 }
@@ -42,8 +41,8 @@ export class TaskHistory {
       const isReplay = run.reason === 'scheduled' && (run.missed > 0 || (isCatchingUp && !task?.schedule));
       this.#begin(run, isReplay ? 'replay' : 'run');
     } else if (name === 'taskRetry') {
-      const nextAttemptAt = Date.now() + delay;
-      this.retry = { runNumber: run.number, failedAttempt: run.attempt, error: error?.message, nextAttemptAt };
+      this.lastError = error?.message;
+      this.retry = { runNumber: run.number, failedAttempt: run.attempt, nextAttemptAt: Date.now() + delay };
       this.#addMoment('retry');
     } else if (name === 'taskError') {
       this.lastError = error?.message;

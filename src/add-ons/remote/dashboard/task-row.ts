@@ -1,6 +1,6 @@
 import type { RemoteTask } from '../protocol.js';
 import { find, onPress, setText } from './dom.js';
-import { formatCount, formatDescription, formatFutureTime, formatRetry } from './format.js';
+import { formatCount, formatDescription, formatFutureTime, formatNextAttempt } from './format.js';
 import type { TaskCommand } from './source.js';
 import type { TaskHistory } from './task-history.js';
 import { drawTimeline } from './timeline.js';
@@ -20,15 +20,16 @@ export class TaskRow {
     { id, description, status, nextRunAt, stats, enabled }: RemoteTask,
     { lastError, retry }: TaskHistory,
   ): void {
+    // A retry gets no line of its own, which would keep moving the buttons of the rows below.
+    const errorLabel = retry ? `Attempt ${retry.failedAttempt}` : 'Last error';
     const fields = {
       id,
       description: formatDescription(description),
       status,
-      next: formatFutureTime(nextRunAt),
+      next: retry ? formatNextAttempt(retry.nextAttemptAt) : formatFutureTime(nextRunAt),
       runs: formatCount(stats.runs),
       failures: formatCount(stats.failures),
-      retry: retry ? formatRetry(retry) : '',
-      error: lastError === undefined ? '' : `Last error: ${lastError}`,
+      error: lastError === undefined ? '' : `${errorLabel}: ${lastError}`,
     };
     for (const [name, text] of Object.entries(fields)) setText(this.#field(name), text);
     this.#field('status').dataset.status = status;

@@ -52,7 +52,7 @@ export function drawLegend(element: HTMLElement): void {
   element.replaceChildren();
   for (const kind of KINDS) {
     const canvas = document.createElement('canvas');
-    element.append(canvas, kind);
+    element.appendChild(document.createElement('span')).append(canvas, kind);
     const { pen, width, height } = clear(canvas);
     drawShapes(pen, SHAPES[kind], [{ x: width / 2, y: height / 2 - (SHAPES[kind].middle ?? 0), width: 0 }]);
   }
