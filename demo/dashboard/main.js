@@ -83,6 +83,7 @@ handle(
   ({ message }) => (message.includes('token') ? 'attach-token' : 'attach-url'),
 );
 
-showLocal();
+// The race listens first, so that it does not time the dashboard's own listeners.
 showRace(local);
+showLocal();
 local.start();
