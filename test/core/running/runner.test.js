@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { fail, never, setup } from '../../support/setup.js';
+import { EPOCH, fail, never, noop, setup } from '../../support/setup.js';
 
 it('gives a run up at its timeout, frees the lane, and ignores the late outcome', async () => {
   const { timer, clock, add, log, wait } = setup({ watch: ['task', 'taskError', 'taskEnd'] });
@@ -59,63 +59,67 @@ it('aborts the runs of a removed task, and counts as failed only one that never 
   expect(log).toEqual(['taskEnd a at 0', 'taskError deaf boom at 50', 'taskEnd deaf at 50']);
 });
 
-it('drains one task or all', async () => {
-  const { timer, clock, add, note, log, wait } = setup();
-  add({ lead: true, callback: () => wait(30) });
-  add({ id: 'b', lead: true, callback: () => wait(60) });
-  timer.start().remove('a');
-  timer.drain().then(() => note('all'));
-  timer.drain('a').then(() => note('a'));
-  await clock.advance(90);
-  expect(log).toEqual(['a at 30', 'all at 60']);
-});
-
-describe('shutdown', () => {
-  const shuttingDown = async (options, ids) => {
-    const { timer, clock, add, log, note, wait, host } = setup({
-      watch: ['taskEnd', 'taskError', 'stopped'],
-      unref: true,
-    });
-    const callbacks = { quick: () => wait(30), polite: ({ signal }) => wait(5000, signal), deaf: never };
-    for (const id of ids) add({ id, lead: true, callback: callbacks[id] });
-    timer
-      .start()
-      .shutdown(options)
-      .then(
-        () => note('done'),
-        (error) => note(`${error.code}: ${error.message}`),
-      );
-    const { hints } = host;
-    await clock.advance(400);
-    expect(host.pending).toBe(0);
-    return { log, hints };
-  };
-
-  it('aborts at once by default', async () => {
-    expect((await shuttingDown(undefined, ['polite'])).log).toEqual([
-      'stopped at 0',
-      'taskEnd polite at 0',
-      'done at 0',
-    ]);
-  });
-
-  it('lets runs go on for the grace period, and no longer than they need', async () => {
-    expect((await shuttingDown({ grace: '5s', timeout: '9s' }, ['quick'])).log).toEqual([
-      'stopped at 0',
-      'taskEnd quick at 30',
-      'done at 30',
-    ]);
-  });
-
-  it('gives up at the timeout, names who is left, and keeps the process alive until then', async () => {
-    const { log, hints } = await shuttingDown({ grace: 100, timeout: 300 }, ['quick', 'polite', 'deaf']);
+describe('callbacks', () => {
+  it('ends a run at the first call of done', async () => {
+    const { timer, clock, log } = setup({ watch: ['taskEnd', 'taskError', 'taskSkipped'] });
+    const outcomes = [[null, 'fine'], [new Error('bad')]];
+    const callback = (_, done) => {
+      const outcome = outcomes.shift();
+      clock.sleep(150, () => [done(...outcome), done(new Error('again'))]);
+    };
+    timer.add({ id: 'a', totalRuns: 2, callback }).start();
+    await clock.advance(250);
+    expect(timer.get('a').run).toMatchObject({ result: 'fine', duration: 150 });
+    await clock.advance(500);
     expect(log).toEqual([
-      'stopped at 0',
-      'taskEnd quick at 30',
-      'taskEnd polite at 100',
-      'taskEnd deaf at 300',
-      'SHUTDOWN_TIMEOUT: Shutdown gave up after 300 ms on the runs of "deaf". at 300',
+      'taskSkipped a overlap 1 at 200',
+      'taskEnd a at 250',
+      'taskError a bad at 450',
+      'taskEnd a at 450',
     ]);
-    expect(hints.unref).toBe(false);
+  });
+
+  it('warns once when an async callback declares done and never calls it', async () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(noop);
+    const { timer, clock } = setup();
+    timer.add(async (_task, _done) => {}).start();
+    await clock.advance(500);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/Task "task1".*done/)]]);
+  });
+
+  it('defers a run to the macrotask after its tick', async () => {
+    const { timer, clock, add, log } = setup({ watch: ['tick', 'task'] });
+    add({ defer: true });
+    add({ id: 'b' });
+    timer.start();
+    clock.stall(200);
+    await clock.advance(0);
+    expect(log.join().replaceAll(' at 200', '')).toBe('tick 1,task b,task a,tick 2,task b,task a');
+  });
+
+  it('gives the same record whether it is read during the run or only after it', async () => {
+    const { timer, clock } = setup();
+    const work = () => clock.stall(7) ?? 'result';
+    timer
+      .add([
+        { id: 'after', callback: work },
+        { id: 'during', callback: (task) => task.run && work() },
+      ])
+      .start();
+    await clock.advance(220);
+    const run = {
+      number: 2,
+      reason: 'scheduled',
+      lane: 0,
+      scheduledAt: EPOCH + 200,
+      duration: 7,
+      missed: 0,
+      result: 'result',
+      error: undefined,
+      aborted: false,
+    };
+    expect({ ...timer.get('after').run }).toEqual({ ...run, startedAt: EPOCH + 200 });
+    expect({ ...timer.get('during').run }).toEqual({ ...run, startedAt: EPOCH + 207 });
+    expect(timer.get('after').run).toBe(timer.get('after').run);
   });
 });

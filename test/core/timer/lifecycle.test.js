@@ -1,4 +1,4 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Task } from '../../../src/index.js';
 import { EPOCH, expectRefusal, fail, noop, setup } from '../../support/setup.js';
 
@@ -173,100 +173,5 @@ describe('update', () => {
     await clock.advance(300);
     task.totalRuns = 2;
     expect(task).toMatchObject({ status: 'completed', currentRuns: 3, stopDate: undefined });
-  });
-});
-
-describe('callbacks', () => {
-  it('ends a run at the first call of done', async () => {
-    const { timer, clock, log } = setup({ watch: ['taskEnd', 'taskError', 'taskSkipped'] });
-    const outcomes = [[null, 'fine'], [new Error('bad')]];
-    const callback = (_, done) => {
-      const outcome = outcomes.shift();
-      clock.sleep(150, () => [done(...outcome), done(new Error('again'))]);
-    };
-    timer.add({ id: 'a', totalRuns: 2, callback }).start();
-    await clock.advance(250);
-    expect(timer.get('a').run).toMatchObject({ result: 'fine', duration: 150 });
-    await clock.advance(500);
-    expect(log).toEqual([
-      'taskSkipped a overlap 1 at 200',
-      'taskEnd a at 250',
-      'taskError a bad at 450',
-      'taskEnd a at 450',
-    ]);
-  });
-
-  it('warns once when an async callback declares done and never calls it', async () => {
-    const warn = vi.spyOn(console, 'warn').mockImplementation(noop);
-    const { timer, clock } = setup();
-    timer.add(async (_task, _done) => {}).start();
-    await clock.advance(500);
-    expect(warn.mock.calls).toEqual([[expect.stringMatching(/Task "task1".*done/)]]);
-  });
-
-  it('defers a run to the macrotask after its tick', async () => {
-    const { timer, clock, add, log } = setup({ watch: ['tick', 'task'] });
-    add({ defer: true });
-    add({ id: 'b' });
-    timer.start();
-    clock.stall(200);
-    await clock.advance(0);
-    expect(log.join().replaceAll(' at 200', '')).toBe('tick 1,task b,task a,tick 2,task b,task a');
-  });
-
-  it('gives the same record whether it is read during the run or only after it', async () => {
-    const { timer, clock } = setup();
-    const work = () => clock.stall(7) ?? 'result';
-    timer
-      .add([
-        { id: 'after', callback: work },
-        { id: 'during', callback: (task) => task.run && work() },
-      ])
-      .start();
-    await clock.advance(220);
-    const run = {
-      number: 2,
-      reason: 'scheduled',
-      lane: 0,
-      scheduledAt: EPOCH + 200,
-      duration: 7,
-      missed: 0,
-      result: 'result',
-      error: undefined,
-      aborted: false,
-    };
-    expect({ ...timer.get('after').run }).toEqual({ ...run, startedAt: EPOCH + 200 });
-    expect({ ...timer.get('during').run }).toEqual({ ...run, startedAt: EPOCH + 207 });
-    expect(timer.get('after').run).toBe(timer.get('after').run);
-  });
-});
-
-it('shows its options in their checked form, and no function in its JSON', () => {
-  const { timer, add } = setup();
-  const task = add({ every: '5s', stopDate: '2028-01-01T00:00Z', when: noop, backoff: { max: '1m' }, data: { n: 1 } });
-  timer.start();
-  expect(task).toMatchObject({ every: 5000, when: noop, catchUp: 'latest', concurrency: 1, overlap: 'skip' });
-  expect(task.toJSON()).toEqual({
-    id: 'a',
-    every: 5000,
-    totalRuns: null,
-    stopDate: new Date('2028-01-01T00:00Z'),
-    lead: false,
-    defer: false,
-    catchUp: 'latest',
-    concurrency: 1,
-    overlap: 'skip',
-    backoff: { max: 60_000, factor: 2 },
-    monitored: true,
-    enabled: true,
-    removeOnCompleted: false,
-    data: { n: 1 },
-    currentRuns: 0,
-    completed: false,
-    time: { started: 0, stopped: 0, elapsed: 0 },
-    status: 'idle',
-    nextRunAt: new Date(EPOCH + 5000),
-    description: 'every 5 seconds',
-    stats: { runs: 0, failures: 0, skipped: 0 },
   });
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
-import { cron } from '../../../src/add-ons/cron/index.js';
-import { DAY, EPOCH, fail, HOSTS, HOUR, MINUTE, never, setup } from '../../support/setup.js';
+import { cron } from '../../../../src/add-ons/cron/index.js';
+import { DAY, EPOCH, fail, HOSTS, HOUR, MINUTE, never, setup } from '../../../support/setup.js';
 
 const utc = (pattern) => cron(pattern, { timezone: 'UTC' });
 const slow = (options) => setup({ interval: '1h', watch: ['taskSkipped', 'clockJump'], ...options });
