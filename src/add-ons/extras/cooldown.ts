@@ -4,6 +4,7 @@ import { aFunction, readBoolean, readOptions } from '../../core/input/readers.js
 import { type Backoff, backoffDelay, readBackoff } from '../../core/running/policies/backoff.js';
 import { readClock } from '../../core/ticking/clock.js';
 import { hostClock } from '../../core/ticking/host-clock.js';
+import { markRaw } from '../../core/ticking/host-protocols.js';
 import type { Clock, Duration, TaskOptions } from '../../index.js';
 
 interface CooldownOptions {
@@ -26,6 +27,10 @@ export class Cooldown {
   #waitingSince = -Infinity;
   #inFlight = 0;
   #failures = 0;
+
+  static {
+    markRaw(Cooldown.prototype);
+  }
 
   constructor(period: Duration, options?: CooldownOptions) {
     const readers = { backoff: readBackoff, lastRunAt: readDate, clock: readClock };

@@ -2,6 +2,7 @@ import { type DateInput, readDate } from '../../core/input/date.js';
 import { type Duration, readDuration } from '../../core/input/duration.js';
 import { conflict, readOptions, refuse } from '../../core/input/readers.js';
 import { Heap, type HeapEntry } from '../../core/ticking/heap.js';
+import { markRaw } from '../../core/ticking/host-protocols.js';
 import type { Clock } from '../../index.js';
 
 interface Sleeper extends HeapEntry {
@@ -27,6 +28,10 @@ export class ManualClock implements Clock {
   #epoch: number;
   #serial = 0;
   #advancing = false;
+
+  static {
+    markRaw(ManualClock.prototype);
+  }
 
   /** `wallTime` is the calendar time to start at. Default: the real one. */
   constructor(options?: { wallTime?: DateInput }) {

@@ -1,3 +1,4 @@
+import { ref } from '@vue/reactivity';
 import { describe, expect, it } from 'vitest';
 import { Cooldown, trace } from '../../../src/add-ons/extras/index.js';
 import { EPOCH, expectRefusal, fail, setup } from '../../support/setup.js';
@@ -25,6 +26,14 @@ it('traces one line per event, until told to stop', async () => {
 });
 
 describe('Cooldown', () => {
+  it("works inside Vue's ref()", () => {
+    const { clock } = setup();
+    const gate = ref(new Cooldown('1s', { clock }));
+    expect(gate.value.tryStart()).toBe(true);
+    gate.value.finish();
+    expect(gate.value.remaining).toBe(1000);
+  });
+
   it('opens a period after the last run has finished', () => {
     const { clock } = setup();
     const gate = new Cooldown('1s', { clock });

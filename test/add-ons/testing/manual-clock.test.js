@@ -1,3 +1,4 @@
+import { ref } from '@vue/reactivity';
 import { expect, it, vi } from 'vitest';
 import { ManualClock } from '../../../src/add-ons/testing/index.js';
 import { EPOCH, expectRefusal, setup } from '../../support/setup.js';
@@ -36,4 +37,10 @@ it('works beside fake timers', async () => {
   timer.start();
   await clock.advance(200).finally(() => vi.useRealTimers());
   expect(timer.tickCount).toBe(2);
+});
+
+it("works inside Vue's ref()", async () => {
+  const clock = ref(new ManualClock({ wallTime: EPOCH }));
+  await clock.value.advance('1s');
+  expect([clock.value.now(), clock.value.wallTime()]).toEqual([1000, EPOCH + 1000]);
 });
