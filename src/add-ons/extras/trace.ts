@@ -1,9 +1,10 @@
 import { aFunction } from '../../core/input/readers.js';
-import { Event, type TaskTimer } from '../../index.js';
+import { Event, type Run, type TaskTimer } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
 import { type AnyEvent, extensionOf, readTimer } from '../shared/timer.js';
 
 const ms = (time = 0): string => `${Number(time.toFixed(1))} ms`;
+const runAndAttempt = ({ number, attempt }: Run): string => `run ${number}${attempt > 1 ? `, attempt ${attempt}` : ''}`;
 
 function detailsOf(event: AnyEvent): string {
   switch (event.name) {
@@ -19,11 +20,13 @@ function detailsOf(event: AnyEvent): string {
     case 'task':
       return `run ${event.run.number}, ${event.run.reason}${event.run.missed ? `, for ${event.run.missed} more` : ''}`;
     case 'taskEnd':
-      return `run ${event.run.number}, ${event.run.aborted ? 'aborted after' : 'took'} ${ms(event.run.duration)}`;
+      return `${runAndAttempt(event.run)}, ${event.run.aborted ? 'aborted after' : 'took'} ${ms(event.run.duration)}`;
     case 'taskSlow':
       return `run ${event.run.number}`;
+    case 'taskRetry':
+      return `run ${event.run.number}, attempt ${event.run.attempt}, again in ${ms(event.delay)}: ${messageOf(event.error)}`;
     case 'taskError':
-      return `run ${event.run.number}: ${messageOf(event.error)}`;
+      return `${runAndAttempt(event.run)}: ${messageOf(event.error)}`;
     case 'taskSkipped':
       return `${event.count}, ${event.reason}`;
     case 'error':

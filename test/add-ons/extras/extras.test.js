@@ -25,6 +25,22 @@ it('traces one line per event, until told to stop', async () => {
   ]);
 });
 
+it('traces each attempt of a run that is retried', async () => {
+  const { timer, clock, add } = setup({ silentErrors: true });
+  const task = add({ retry: 2, callback: ({ run }) => fail(`failure ${run.attempt}`) });
+  const lines = [];
+  trace(timer, (line) => lines.push(line.trim()));
+  task.runNow();
+  await clock.advance('3s');
+  expect(lines.map((line) => line.replace('0.000s ', ''))).toEqual([
+    'task "a" run 1, manual',
+    'taskRetry "a" run 1, attempt 1, again in 1000 ms: failure 1',
+    'taskRetry "a" run 1, attempt 2, again in 2000 ms: failure 2',
+    'taskError "a" run 1, attempt 3: failure 3',
+    'taskEnd "a" run 1, attempt 3, took 3000 ms',
+  ]);
+});
+
 describe('Cooldown', () => {
   it("works inside Vue's ref()", () => {
     const { clock } = setup();
