@@ -1,11 +1,12 @@
-// Most runs are never looked at. So a run gets its record only when someone reads it, and a run that has ended
-// without one leaves a few small integers on its task, which cost the garbage collector nothing.
+// Most runs end within their callback, and nobody looks at them. Such a run allocates next to nothing: it gets its
+// record only when someone reads it, it leaves a few small integers on its task, and the next run reuses its object.
 import type { DueRun } from '../due-run.js';
 import type { Deadline } from './deadlines.js';
 import type { Policies } from './policies.js';
 import type { PolicyRun, PolicyTask } from './policy.js';
 import { type Run, RunRecord } from './run.js';
 import type { SkipReason } from './run-events.js';
+import type { Stopwatch } from './stopwatch.js';
 
 /** Dates are kept as ms since this one, which makes them small. */
 const BASE_DATE = Date.now();
@@ -22,19 +23,22 @@ export interface RunRequest {
 
 /** A run in flight. */
 export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
-  readonly task: Task;
-  readonly due: DueRun;
-  readonly number: number;
-  readonly lane: number;
-  /** In monotonic time. */
-  readonly start: number;
-  /** In epoch ms. */
-  readonly startedAt: number;
+  task!: Task;
+  due!: DueRun;
   /** Those of its task when it started. */
-  readonly policies: Policies;
+  policies!: Policies;
+  number = 0;
+  lane = 0;
+  /** In monotonic time, as is `attemptStart`. */
+  start = NaN;
+  attemptStart = NaN;
+  /** In epoch ms. */
+  startedAt = NaN;
+  /** Tells its current attempt from all others of the timer, so that one which answers late is ignored. */
+  attemptId = 0;
   request: RunRequest | undefined;
   /** `calling`: an attempt is under way. `lacksDone`: so it is, but its promise has resolved without a call of `done`. */
-  phase: 'calling' | 'lacksDone' | 'betweenAttempts' | 'ended' = 'calling';
+  phase: 'calling' | 'lacksDone' | 'betweenAttempts' | 'ended' = 'ended';
   isStopped = false;
   /** It has these once it has outlasted a call of its callback. */
   runDeadlines: Deadline[] | undefined;
@@ -42,25 +46,15 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
   /** Its neighbours among the timer's runs in flight. */
   older: ActiveRun<Task> | undefined;
   newer: ActiveRun<Task> | undefined;
-  /** How long after its start its current attempt began, in ms. */
-  attemptOffset = 0;
   #record: RunRecord | undefined;
 
-  constructor(
-    task: Task & { policies: Policies },
-    due: DueRun,
-    number: number,
-    lane: number,
-    start: number,
-    startedAt: number,
-  ) {
+  begin(task: Task & { policies: Policies }, due: DueRun, stopwatch: Stopwatch): void {
     this.task = task;
     this.due = due;
-    this.number = number;
-    this.lane = lane;
-    this.start = start;
-    this.startedAt = startedAt;
     this.policies = task.policies;
+    this.start = this.attemptStart = stopwatch.now;
+    this.startedAt = stopwatch.date;
+    this.phase = 'calling';
   }
 
   get record(): RunRecord {
@@ -73,30 +67,26 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
     return !!this.#record || this.lane > 0 || this.due.missed > 0 || this.due.reason !== 'scheduled';
   }
 
-  get attempt(): number {
-    return this.#record?.attempt ?? 1;
-  }
-
-  get attemptStart(): number {
-    return this.start + this.attemptOffset;
+  /** Whether it has ended without anything having taken hold of it, so that it may `begin` again. */
+  get isReusable(): boolean {
+    return this.phase === 'ended' && !this.#record && !this.runDeadlines && !this.isStopped;
   }
 
   get isAborted(): boolean {
     return !!this.#record?.aborted;
   }
 
+  isUnderWay(attemptId: number): boolean {
+    return this.attemptId === attemptId && (this.phase === 'calling' || this.phase === 'lacksDone');
+  }
+
   abort(reason?: unknown): void {
     RunRecord.abort(this.record, reason);
   }
 
-  /** Whether an error only says that this run was aborted. */
-  isAbort(error: unknown): boolean {
-    return RunRecord.isAbort(this.record, error);
-  }
-
   beginNextAttempt(now: number): void {
     this.phase = 'calling';
-    this.attemptOffset = now - this.start;
+    this.attemptStart = now;
     RunRecord.beginNextAttempt(this.record);
   }
 }
@@ -104,7 +94,7 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
 /** The part of a task that remembers its first and its newest run. */
 export abstract class RunMemory {
   /** The newest run: in flight, or its record, or else its `scheduledAt`, with the next three fields. */
-  #newest: { readonly record: RunRecord } | RunRecord | number | undefined;
+  #newest: ActiveRun<PolicyTask> | RunRecord | number | undefined;
   #lateness = 0;
   /** In whole µs. */
   #duration = 0;
@@ -114,20 +104,14 @@ export abstract class RunMemory {
   /** How many runs have started, manual ones included. */
   abstract get allRuns(): number;
 
-  get newestRun(): Run | undefined {
+  get newestRun(): RunRecord | undefined {
     if (typeof this.#newest === 'number') {
-      const scheduledAt = BASE_DATE + this.#newest;
-      const record = new RunRecord(
-        this.allRuns,
-        { reason: 'scheduled', scheduledAt, missed: 0 },
-        0,
-        scheduledAt + this.#lateness,
-      );
-      record.duration = this.#duration / 1000;
-      record.result = this.#result;
-      this.#newest = record;
+      const due = { reason: 'scheduled', scheduledAt: BASE_DATE + this.#newest, missed: 0 } as const;
+      this.#newest = new RunRecord(this.allRuns, due, 0, due.scheduledAt + this.#lateness);
+      this.#newest.duration = this.#duration / 1000;
+      this.#newest.result = this.#result;
     }
-    return this.#newest instanceof ActiveRun ? this.#newest.record : (this.#newest as Run | undefined);
+    return this.#newest && 'record' in this.#newest ? this.#newest.record : this.#newest;
   }
 
   /** When its first run started, in epoch ms. */
@@ -135,40 +119,32 @@ export abstract class RunMemory {
     return this.#firstStart === undefined ? undefined : BASE_DATE + this.#firstStart;
   }
 
-  /** Makes a run, which is from now on the newest. */
-  protected remember<Task extends PolicyTask & { policies: Policies }>(run: ActiveRun<Task>): ActiveRun<Task> {
+  /** Has `task.run` give this run. */
+  makeNewest(run: ActiveRun<PolicyTask>): void {
     this.#firstStart ??= toSmall(run.startedAt - BASE_DATE);
     this.#newest = run;
-    return run;
   }
 
-  /** A listener may have started a newer run, but a callback must find its own. */
-  makeNewest(run: ActiveRun<PolicyTask>): void {
-    this.#newest = run;
-  }
-
-  /** Keeps what there is to know of a run that has ended. `isRead`: its record is about to be read. */
-  rememberEnd(run: ActiveRun<PolicyTask>, duration: number, result: unknown, isRead: boolean): void {
+  /** Keeps what there is to know of a run that has just ended. `isRead`: its record is about to be read. */
+  rememberEnd(run: ActiveRun<PolicyTask>, { now }: Stopwatch, result: unknown, isRead: boolean): void {
     const isNewest = this.#newest === run;
     if (isRead || run.needsRecord || !isNewest) {
-      run.record.duration = duration;
+      run.record.duration = now - run.start;
       run.record.result = result;
-      if (isNewest) this.#newest = run.record;
-      this.#result = isNewest ? undefined : this.#result;
-      return;
+      if (!isNewest) return;
+      this.#newest = run.record;
+      this.#result = undefined;
+    } else {
+      this.#newest = toSmall(run.due.scheduledAt - BASE_DATE);
+      this.#lateness = toSmall(run.startedAt - run.due.scheduledAt);
+      this.#duration = toSmall(Math.round((now - run.start) * 1000));
+      this.#result = result;
     }
-    this.#newest = toSmall(run.due.scheduledAt - BASE_DATE);
-    this.#lateness = toSmall(run.startedAt - run.due.scheduledAt);
-    this.#duration = toSmall(Math.round(duration * 1000));
-    this.#result = result;
   }
 
-  /** Call it before the count of runs changes, since the newest run takes its number from there. */
-  protected settleNewest(): void {
-    this.#newest = typeof this.#newest === 'number' ? (this.newestRun as RunRecord) : this.#newest;
-  }
-
+  /** Call it before the count of runs is reset, since the newest run takes its number from there. */
   protected forgetFirstRun(): void {
+    if (typeof this.#newest === 'number') this.#newest = this.newestRun;
     this.#firstStart = undefined;
   }
 }

@@ -47,46 +47,53 @@ export type RunSettings = { readonly [Name in PolicyName]?: ValueOf<(typeof POLI
 /** The options that `Policies` is made from. */
 export const RUN_OPTIONS = Object.keys({ ...POLICIES, ...LIMIT_READERS });
 
-const NONE: readonly Policy[] = [];
+/** The policies of a task by the names of their options, in the order of the table. */
+export type NamedPolicies = Partial<Record<PolicyName, Policy>>;
 
-/** The policies that a task has named, and its limits. */
+/** Makes the policies that settings name. Of the `previous` ones, those stay whose option `isUnchanged`. */
+export function createPolicies(
+  settings: RunSettings,
+  tools: PolicyTools,
+  previous: NamedPolicies,
+  isUnchanged: (name: PolicyName) => boolean,
+): NamedPolicies {
+  const named: NamedPolicies = {};
+  for (const name of Object.keys(POLICIES) as PolicyName[]) {
+    if (settings[name] === undefined) continue;
+    const old = previous[name];
+    named[name] =
+      old && isUnchanged(name) ? old : (POLICIES[name] as PolicyOption<unknown>).create(settings[name], tools, old);
+  }
+  return named;
+}
+
+/** All that decides how the runs of a task go: its limits, and the policies that it has named. */
 export class Policies {
-  readonly all: readonly Policy[] = NONE;
+  readonly named: NamedPolicies;
+  readonly all: readonly Policy[];
   readonly isEnabled: boolean;
   readonly totalRuns: number;
   /** How many lanes the task has. */
   readonly concurrency: number;
+  /** Its callback declares `done`, so a run lasts until that is called. */
+  readonly takesDone: boolean;
   readonly delay: Policy['delay'];
   readonly whenBusy: Policy['whenBusy'];
   readonly needsConfirmation: boolean;
   readonly watchesEnds: boolean;
-  /** For each policy in `all`, the option that it was made from. */
-  readonly #names: PolicyName[] = [];
 
-  /** `previous`: what the task had so far. Of that, it keeps the policies for whose options `isUnchanged` holds. */
-  constructor(
-    settings: RunSettings,
-    tools?: PolicyTools,
-    previous?: Policies,
-    isUnchanged?: (name: PolicyName) => boolean,
-  ) {
-    for (const name of tools ? (Object.keys(POLICIES) as PolicyName[]) : []) {
-      if (settings[name] === undefined) continue;
-      const old = previous?.all[previous.#names.indexOf(name)];
-      const option = POLICIES[name] as PolicyOption<unknown>;
-      this.all = [
-        ...this.all,
-        old && isUnchanged?.(name) ? old : option.create(settings[name], tools as PolicyTools, old),
-      ];
-      this.#names.push(name);
-    }
+  constructor(settings: RunSettings, takesDone = false, named: NamedPolicies = {}) {
+    const all = Object.values(named);
+    this.named = named;
+    this.all = all;
     this.isEnabled = settings.enabled !== false;
     this.totalRuns = settings.totalRuns || Infinity;
     this.concurrency = settings.concurrency ?? 1;
-    this.delay = this.all.find((policy) => policy.delay)?.delay;
-    this.whenBusy = this.all.find((policy) => policy.whenBusy)?.whenBusy;
-    this.needsConfirmation = this.all.some((policy) => policy.confirm);
-    this.watchesEnds = this.all.some((policy) => policy.onOutcome || policy.onEnd);
+    this.takesDone = takesDone;
+    this.delay = all.find((policy) => policy.delay)?.delay;
+    this.whenBusy = all.find((policy) => policy.whenBusy)?.whenBusy;
+    this.needsConfirmation = all.some((policy) => policy.confirm);
+    this.watchesEnds = all.some((policy) => policy.onOutcome || policy.onEnd);
   }
 
   /** All runs are skipped before this monotonic time. */

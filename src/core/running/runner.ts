@@ -4,11 +4,12 @@ import type { Reentrancy } from '../reentrancy.js';
 import type { Clock } from '../ticking/clock.js';
 import { isThenable } from '../ticking/emitter.js';
 import type { EventSender } from '../ticking/events.js';
-import type { ActiveRun, RunRequest } from './active-run.js';
+import { ActiveRun, type RunRequest } from './active-run.js';
 import { ActiveRuns } from './active-runs.js';
 import type { Deadline } from './deadlines.js';
 import { DoneWarnings } from './done-warnings.js';
 import type { Outcome, RunControl } from './policy.js';
+import { RunRecord } from './run.js';
 import type { RunFacts } from './run-events.js';
 import { Stopwatch } from './stopwatch.js';
 import type { TaskRuns } from './task-runs.js';
@@ -43,6 +44,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   readonly #callbacks: RunnerCallbacks<Task>;
   /** Whether the timer has a listener for the start or the end of runs. Asking for each run would cost too much. */
   #isHeard = false;
+  #lastAttemptId = 0;
+  #spare: ActiveRun<Task> | undefined;
 
   constructor(
     clock: Clock,
@@ -65,24 +68,21 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     const { stopwatch } = this;
     const { callback } = task;
     stopwatch.readStart(due);
-    const run = task.beginRun(due, stopwatch.now, stopwatch.date);
+    const run = this.#spare ?? new ActiveRun<Task>();
+    this.#spare = undefined;
+    run.begin(task, due, stopwatch);
+    task.takeLane(run);
     this.active.add(run);
     this.started++;
-    if (request) {
-      run.request = request;
-      request.signal?.addEventListener('abort', () => this.abort([run]));
-    }
-    if (this.#isHeard || task.listeners) {
-      this.#events.emit('task', { run: run.record }, task);
-      task.makeNewest(run);
-    }
-    this.#attempt(run, callback);
+    if (request || this.#isHeard || task.listeners) this.#announce(run, request);
+    this.#attempt(run, callback, run.policies.takesDone);
+    if (run.isReusable) this.#spare = run;
   }
 
   attemptAgain(run: ActiveRun<Task>): void {
     run.beginNextAttempt(this.#clock.now());
     run.task.makeNewest(run);
-    this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback));
+    this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback, run.task.policies.takesDone));
   }
 
   giveUpAttempt(run: ActiveRun<Task>, error: Error): void {
@@ -114,32 +114,45 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     for (const run of runs) if (run.phase !== 'ended') run.abort();
   }
 
+  #announce(run: ActiveRun<Task>, request: RunRequest | undefined): void {
+    run.request = request;
+    request?.signal?.addEventListener('abort', () => this.abort([run]));
+    this.#events.emit('task', { run: run.record }, run.task);
+    // A listener may have started a newer run, but the callback must find its own.
+    run.task.makeNewest(run);
+  }
+
   /** Calls the callback, and ends the attempt with what that throws, returns, promises or passes to `done`. */
-  #attempt(run: ActiveRun<Task>, callback: Task['callback']): void {
-    const { task } = run.task;
-    const { attempt } = run;
-    const takesDone = callback.length > 1;
+  #attempt(run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
+    const { task, due, number } = run;
+    const id = ++this.#lastAttemptId;
+    run.attemptId = id;
     const done = (error?: unknown, result?: unknown): void => {
-      if (takesDone) this.#settle(run, attempt, !!error, error || result);
-      else if (error) this.#onUndeclaredDone(run, attempt, error);
+      if (!takesDone && error) this.doneWarnings.onUndeclared(task);
+      if (run.isUnderWay(id)) {
+        if (takesDone || error) this.#settle(run, id, !!error, error || result);
+      } else if (!takesDone && error) {
+        this.#failLate(task, number, due, error);
+      }
     };
     try {
-      const result = callback.call(task, task, done);
-      if (isThenable(result)) {
-        result.then(
-          (value) => {
-            if (!takesDone) this.#settle(run, attempt, false, value);
-            else if (isUnderWay(run, attempt)) run.phase = 'lacksDone';
-          },
-          (error) => this.#settle(run, attempt, true, error),
-        );
-      } else if (!takesDone) {
-        this.#settle(run, attempt, false, result);
-      }
+      const result = callback.call(task.task, task.task, done);
+      if (isThenable(result)) this.#await(run, id, result, takesDone);
+      else if (!takesDone) this.#settle(run, id, false, result);
     } catch (error) {
-      this.#settle(run, attempt, true, error);
+      this.#settle(run, id, true, error);
     }
     if (run.phase !== 'ended') this.#watch(run);
+  }
+
+  #await(run: ActiveRun<Task>, id: number, promise: PromiseLike<unknown>, takesDone: boolean): void {
+    promise.then(
+      (result) => {
+        if (!takesDone) this.#settle(run, id, false, result);
+        else if (run.isUnderWay(id)) run.phase = 'lacksDone';
+      },
+      (error) => this.#settle(run, id, true, error),
+    );
   }
 
   /** Sets the deadlines of a run that goes on. Those of a run that ends at once could never expire. */
@@ -157,10 +170,10 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   /** Only the first end of an attempt counts. `value` is its error or its result. */
-  #settle(run: ActiveRun<Task>, attempt: number, isError: boolean, value: unknown): void {
-    if (!isUnderWay(run, attempt)) return;
+  #settle(run: ActiveRun<Task>, id: number, isError: boolean, value: unknown): void {
+    if (!run.isUnderWay(id)) return;
     if (!isError) this.#end(run, run.isAborted ? 'aborted' : 'succeeded', value);
-    else if (run.isAbort(value)) this.#end(run, 'aborted', undefined);
+    else if (RunRecord.isAbort(run.record, value)) this.#end(run, 'aborted', undefined);
     else this.#failAttempt(run, value);
   }
 
@@ -181,15 +194,13 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   /** A wrapper such as `(...args) => work(...args)` hides that a callback takes `done`, so its run may be over by now. */
-  #onUndeclaredDone(run: ActiveRun<Task>, attempt: number, error: unknown): void {
-    this.doneWarnings.onUndeclared(run.task);
-    if (isUnderWay(run, attempt)) {
-      this.#settle(run, attempt, true, error);
-    } else if (run.phase === 'ended' && run.record.error === undefined && !run.isAbort(error)) {
-      run.record.error = error;
-      run.task.count('failures', 1);
-      this.#reportFailure(run);
-    }
+  #failLate(task: Task, number: number, due: DueRun, error: unknown): void {
+    const newest = task.newestRun;
+    const record = newest?.number === number ? newest : new RunRecord(number, due, 0, due.scheduledAt);
+    if (record.error !== undefined || RunRecord.isAbort(record, error)) return;
+    record.error = error;
+    task.count('failures', 1);
+    this.#reportFailure(task, record);
   }
 
   /** `value` is the run's error if it has failed, and else its result. `abort` is called once the lane is free. */
@@ -199,7 +210,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     if (run.phase === 'ended') return;
     run.phase = 'ended';
     stopwatch.readEnd(run.due);
-    const { now } = stopwatch;
     this.active.delete(run);
     task.freeLane(run.lane);
     cancelAll(run.runDeadlines);
@@ -217,28 +227,29 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       !!run.request ||
       task.policies.watchesEnds ||
       run.policies.watchesEnds;
-    task.rememberEnd(run, now - run.start, hasFailed ? undefined : value, isHeard);
+    task.rememberEnd(run, stopwatch, hasFailed ? undefined : value, isHeard);
     const needsFollowUp = this.#callbacks.onEnd(task);
-    if (!isHeard && !needsFollowUp) return;
+    if (isHeard) this.#announceEnd(run, outcome, abort);
+    else if (needsFollowUp) this.#reentrancy.change(task);
+    if (isHeard || needsFollowUp) stopwatch.forget();
+  }
 
+  #announceEnd(run: ActiveRun<Task>, outcome: Outcome, abort: (() => void) | undefined): void {
+    const { task, record } = run;
+    const { now } = this.stopwatch;
     this.#reentrancy.change(task, () => {
       abort?.();
       for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
       for (const policy of run.policies.all) policy.onEnd?.(run, now);
-      if (hasFailed) this.#reportFailure(run);
-      if (isHeard) this.#events.emit('taskEnd', { run: run.record }, task);
-      run.request?.resolve(run.record);
+      if (outcome === 'failed') this.#reportFailure(task, record);
+      this.#events.emit('taskEnd', { run: record }, task);
+      run.request?.resolve(record);
     });
-    stopwatch.forget();
   }
 
-  #reportFailure({ record, task }: ActiveRun<Task>): void {
-    const error = record.error as Error;
-    if (this.#events.emit('taskError', { run: record, error }, task)) return;
+  #reportFailure(task: Task, run: RunRecord): void {
+    const error = run.error as Error;
+    if (this.#events.emit('taskError', { run, error }, task)) return;
     this.#callbacks.onUnheardError(error, '%s failed:', label(task.id));
   }
-}
-
-function isUnderWay(run: ActiveRun<TaskRuns>, attempt: number): boolean {
-  return (run.phase === 'calling' || run.phase === 'lacksDone') && run.attempt === attempt;
 }

@@ -1,7 +1,12 @@
 import { Heap, type HeapEntry } from '../ticking/heap.js';
 
+/** One long array would be copied as it grows, into memory that is slow to get. */
+const CHUNK = 1024;
+
 interface Bucket extends HeapEntry {
-  readonly places: number[];
+  readonly chunks: number[][];
+  /** The last of the chunks. */
+  open: number[];
 }
 
 /** Lists of task places under whole-number keys, to be taken in the order of the keys. */
@@ -10,6 +15,7 @@ export class Buckets {
   size = 0;
   readonly #byKey = new Map<number, Bucket>();
   readonly #inOrder = new Heap<Bucket>();
+  #lastUsed: Bucket | undefined;
 
   /** The lowest key, or Infinity. */
   get firstKey(): number {
@@ -17,23 +23,33 @@ export class Buckets {
   }
 
   put(key: number, place: number): void {
-    const bucket = this.#byKey.get(key);
+    // Neighbours tend to go to the same bucket.
+    if (this.#lastUsed?.at !== key) this.#lastUsed = this.#byKey.get(key) ?? this.#open(key);
+    const bucket = this.#lastUsed;
+    if (bucket.open.push(place) === CHUNK) {
+      bucket.open = [];
+      bucket.chunks.push(bucket.open);
+    }
     this.size++;
-    if (bucket) {
-      bucket.places.push(place);
-    } else {
-      const opened = { at: key, order: 0, index: 0, places: [place] };
-      this.#byKey.set(key, opened);
-      this.#inOrder.add(opened);
+  }
+
+  /** Removes the buckets up to a key, and hands their places to `take`. */
+  takeThrough(key: number, take: (places: number[]) => void): void {
+    this.#lastUsed = undefined;
+    for (const { at, chunks } of this.#inOrder.takeThrough(key)) {
+      this.#byKey.delete(at);
+      for (const places of chunks) {
+        this.size -= places.length;
+        take(places);
+      }
     }
   }
 
-  /** Removes the buckets up to a key, and hands each list to `take`. */
-  takeThrough(key: number, take: (places: number[]) => void): void {
-    for (const { at, places } of this.#inOrder.takeThrough(key)) {
-      this.#byKey.delete(at);
-      this.size -= places.length;
-      take(places);
-    }
+  #open(key: number): Bucket {
+    const open: number[] = [];
+    const bucket = { at: key, order: 0, index: 0, chunks: [open], open };
+    this.#byKey.set(key, bucket);
+    this.#inOrder.add(bucket);
+    return bucket;
   }
 }

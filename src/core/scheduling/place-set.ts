@@ -5,13 +5,16 @@
 export class PlaceSet {
   #words = new Int32Array(0);
   #usedWords = new Int32Array(0);
+  #taken = new Int32Array(0);
 
-  /** Makes room for the numbers below `limit`. The set must be empty. */
+  /** Makes room for the numbers below `limit`, and gives back what is far too much. The set must be empty. */
   reserve(limit: number): void {
     const groups = (limit >> 10) + 1;
-    if (groups <= this.#usedWords.length) return;
-    this.#usedWords = new Int32Array(2 * groups);
-    this.#words = new Int32Array(64 * groups);
+    if (groups <= this.#usedWords.length && 4 * groups > this.#usedWords.length) return;
+    const room = groups + (groups >> 2);
+    this.#usedWords = new Int32Array(room);
+    this.#words = new Int32Array(room << 5);
+    this.#taken = new Int32Array(room << 10);
   }
 
   addAll(places: readonly number[]): void {
@@ -25,24 +28,22 @@ export class PlaceSet {
     }
   }
 
-  /** Empties the set, and returns what `items` has at its numbers. */
-  takeFrom<Item>(items: readonly (Item | undefined)[]): Item[] {
+  /** Empties the set, and returns its numbers. The array is good until the next call. */
+  takeAll(): Int32Array {
     const words = this.#words;
     const usedWords = this.#usedWords;
-    const taken: Item[] = [];
+    const taken = this.#taken;
+    let count = 0;
     for (let group = 0; group < usedWords.length; group++) {
       // `bits &= bits - 1` clears the lowest bit.
       for (let used = usedWords[group] as number; used; used &= used - 1) {
         const word = (group << 5) + lowestBit(used);
-        for (let bits = words[word] as number; bits; bits &= bits - 1) {
-          const item = items[(word << 5) + lowestBit(bits)];
-          if (item !== undefined) taken.push(item);
-        }
+        for (let bits = words[word] as number; bits; bits &= bits - 1) taken[count++] = (word << 5) + lowestBit(bits);
         words[word] = 0;
       }
       usedWords[group] = 0;
     }
-    return taken;
+    return taken.subarray(0, count);
   }
 }
 

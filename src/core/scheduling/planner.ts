@@ -37,9 +37,7 @@ export class Planner<Task extends PlannedTask> {
   readonly #betweenTicks: BetweenTicks<Task>;
   readonly #windows: Windows<Task>;
   readonly #carryOvers = new CarryOvers<Task>();
-  /** The tasks that have their turn on the current tick. */
-  #turns: Task[] = [];
-  /** Those that were given a new time during these turns. It is for a later tick, however soon it is. */
+  /** The tasks that were given a new time during the turns of a tick. It is for a later tick, however soon it is. */
   readonly #moved = new Set<Task>();
 
   constructor(loop: TickLoop, timeline: Timeline, callbacks: PlannerCallbacks<Task>) {
@@ -162,34 +160,14 @@ export class Planner<Task extends PlannedTask> {
 
   /** The timer has stopped or starts over, and all tasks have been unplanned. The current tick ends here. */
   rewind(): void {
-    this.#turns.length = 0;
     this.#onTicks.clear();
     this.#timeline.rewind();
   }
 
   /** Gives their turns to the tasks that are due on the current tick. */
   serveTick(): void {
-    const queue = this.#onTicks;
-    const timeline = this.#timeline;
-    timeline.beginTurns();
-    const turns = queue.take();
-    const compare = this.#callbacks.turnOrder(turns.length);
-    this.#turns = compare ? turns.sort(compare) : turns;
-    // Not for-of: this runs too seldom for its iterator to be optimised away.
-    for (let index = 0; index < turns.length; index++) {
-      const task = turns[index] as Task;
-      // An earlier callback may have changed anything.
-      const { cadence } = task;
-      if (!cadence) continue;
-      if (!this.#hasTurn(task, cadence)) {
-        queue.keepIfEarly(task.place, cadence);
-        continue;
-      }
-      const due = cadence.take(timeline, task, this.#windows.endOf(task));
-      queue.put(task.place, cadence);
-      if (due) this.#callbacks.onDue(task, due);
-    }
-    this.#turns = [];
+    this.#timeline.beginTurns();
+    this.#onTicks.serveTick(this.#giveTurnOnTick, this.#callbacks.turnOrder);
     if (this.#moved.size) this.#moved.clear();
   }
 
@@ -224,7 +202,7 @@ export class Planner<Task extends PlannedTask> {
   /** Whether a task is still to have its turn on the current tick. */
   #hasTurn(task: Task, cadence: Cadence): boolean {
     if (!this.#onTicks.isDue(cadence)) return false;
-    return cadence.unit === 'tick' || (this.#turns.length > 0 && !(this.#moved.size && this.#moved.has(task)));
+    return cadence.unit === 'tick' || (this.#onTicks.isServing && !(this.#moved.size && this.#moved.has(task)));
   }
 
   /** Returns the cadence, and the `delay` that was drawn for it. */
@@ -291,11 +269,20 @@ export class Planner<Task extends PlannedTask> {
   }
 
   #put(task: Task, cadence: Cadence): void {
-    if (this.#turns.length) this.#moved.add(task);
+    if (this.#onTicks.isServing) this.#moved.add(task);
     this.#betweenTicks.put(task, cadence);
     this.#onTicks.put(task.place, cadence);
     this.#onTicks.tidy();
   }
+
+  readonly #giveTurnOnTick = (task: Task): void => {
+    // An earlier callback may have changed anything.
+    const { cadence } = task;
+    if (!cadence || !this.#hasTurn(task, cadence)) return;
+    const due = cadence.take(this.#timeline, task, this.#windows.endOf(task));
+    this.#onTicks.put(task.place, cadence);
+    if (due) this.#callbacks.onDue(task, due);
+  };
 
   #giveTurnBetweenTicks(task: Task): void {
     const timeline = this.#timeline;

@@ -2,10 +2,13 @@ import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import { Buckets } from './buckets.js';
 import type { Cadence } from './cadence.js';
 import { PlaceSet } from './place-set.js';
-import type { PlannedTask } from './planned-task.js';
+import type { PlannedTask, TurnOrder } from './planned-task.js';
 
 /** So much waste is left alone, however few tasks there are. */
 const SLACK = 1000;
+/** So many tasks fit the processor's nearest cache. */
+const BATCH = 64;
+const NO_TURNS = new Int32Array(0);
 
 /**
  * Gives each task its place, and finds the tasks that are due on a tick, in the order they were added.
@@ -26,6 +29,8 @@ export class TickQueue<Task extends PlannedTask> {
   #byTick = new Buckets();
   #byTime = new Buckets();
   readonly #due = new PlaceSet();
+  /** The places of the tasks that have their turn on the current tick. */
+  #turns: Int32Array = NO_TURNS;
 
   /** `onRenumbered`: the tasks have new places, in the same order. */
   constructor(grid: TickGrid, onRenumbered: () => void) {
@@ -55,15 +60,34 @@ export class TickQueue<Task extends PlannedTask> {
     else if (unit === 'time' && next < Infinity) this.#byTime.put(Math.floor(next), place);
   }
 
-  /** Takes the tasks that may be due on the current tick. Ask `isDue` when each has its turn. */
-  take(): Task[] {
-    const add = (places: number[]): void => this.#due.addAll(places);
+  /** Whether the tasks of a tick are having their turns. */
+  get isServing(): boolean {
+    return this.#turns.length > 0;
+  }
+
+  /** Calls `serve` for each task that is due on the current tick. An earlier call may have changed that. */
+  serveTick(serve: (task: Task) => void, orderOf: TurnOrder<Task>): void {
     const { count, last } = this.#grid;
-    if (this.#byTick.firstKey > count && this.#byTime.firstKey > last + EPSILON) return [];
-    this.#due.reserve(this.#tasks.length);
+    if (this.#byTick.firstKey > count && this.#byTime.firstKey > last + EPSILON) return;
+    const tasks = this.#tasks;
+    const add = (places: number[]): void => this.#due.addAll(places);
+    this.#due.reserve(tasks.length);
     this.#byTick.takeThrough(count, add);
     this.#byTime.takeThrough(last + EPSILON, add);
-    return this.#due.takeFrom(this.#tasks);
+    let turns = this.#due.takeAll();
+    const compare = orderOf(turns.length);
+    if (compare)
+      turns = turns.filter((place) => tasks[place]).sort((a, b) => compare(tasks[a] as Task, tasks[b] as Task));
+
+    this.#turns = turns;
+    // Not for-of: this runs too seldom for its iterator to be optimised away.
+    for (let index = 0; index < turns.length && this.#turns === turns; index++) {
+      if (index % BATCH === 0) this.#dropStale(turns, index);
+      const task = tasks[turns[index] as number];
+      if (task) serve(task);
+    }
+    this.#turns = NO_TURNS;
+    this.tidy();
   }
 
   /** Whether a cadence is due on the current tick. */
@@ -71,13 +95,9 @@ export class TickQueue<Task extends PlannedTask> {
     return unit === 'tick' ? next <= this.#grid.count : unit === 'time' && next <= this.#grid.last + EPSILON;
   }
 
-  /** Puts a task back that was taken with the bucket of this very ms, but is due a fraction later. */
-  keepIfEarly(place: number, cadence: Cadence): void {
-    if (cadence.unit === 'time' && cadence.next < this.#grid.last + 1 + EPSILON) this.put(place, cadence);
-  }
-
-  /** Forgets when the tasks are due. */
+  /** Forgets when the tasks are due, and gives no more turns on this tick. */
   clear(): void {
+    this.#turns = NO_TURNS;
     this.#byTick = new Buckets();
     this.#byTime = new Buckets();
   }
@@ -85,7 +105,7 @@ export class TickQueue<Task extends PlannedTask> {
   /** Clears out the waste, if there is enough of it to pay for a pass over all tasks. */
   tidy(): void {
     const entries = Math.max(this.#tasks.length, this.#byTick.size + this.#byTime.size);
-    if (entries <= 2 * this.#taskCount + SLACK) return;
+    if (this.isServing || entries <= 2 * this.#taskCount + SLACK) return;
     const tasks = this.#tasks;
     this.#tasks = [undefined];
     this.clear();
@@ -95,5 +115,22 @@ export class TickQueue<Task extends PlannedTask> {
       if (task.cadence) this.put(task.place, task.cadence);
     }
     this.#onRenumbered();
+  }
+
+  /**
+   * Strikes out those of the next turns whose tasks are not due after all. In such a tight loop the processor fetches
+   * many tasks from memory at once, where their runs would wait for one at a time.
+   */
+  #dropStale(turns: Int32Array, from: number): void {
+    const tasks = this.#tasks;
+    const end = Math.min(turns.length, from + BATCH);
+    for (let index = from; index < end; index++) {
+      const place = turns[index] as number;
+      const cadence = tasks[place]?.cadence;
+      if (cadence && this.isDue(cadence)) continue;
+      turns[index] = 0;
+      // It came with the bucket of this very ms, but is due a fraction later.
+      if (cadence?.unit === 'time' && cadence.next < this.#grid.last + 1 + EPSILON) this.put(place, cadence);
+    }
   }
 }

@@ -1,4 +1,4 @@
-// Every global is looked up at the call, so that fake timers installed later take effect.
+// Every function of the host is looked up at the call, so that fake timers installed later take effect.
 import type { Cancel, Clock } from './clock.js';
 
 /** A timeout takes at least about this many ms longer than it was set for. */
@@ -10,8 +10,11 @@ const SPIN = 0.15;
 /** Bounds a spin under fake timers, where time stands still. */
 const MAX_SPINS = 30_000;
 
+/** Node has `process` behind a getter, which is too slow to go through for every run. */
+const nodeProcess = globalThis.process as typeof process | undefined;
+
 function now(): number {
-  const time = globalThis.process?.hrtime?.();
+  const time = nodeProcess?.hrtime?.();
   return time ? time[0] * 1e3 + time[1] / 1e6 : performance.now();
 }
 
@@ -65,7 +68,7 @@ function watchForFakeTimers(): (early: number) => void {
   return (early) => {
     // Browsers may count time in steps of 100 ms, so that a wake looks early. Later ones then look late, and even it out.
     totalEarly = early > MAX_HOLD ? totalEarly + early : 0;
-    if (hasWarned || totalEarly < (globalThis.process?.versions?.node ? 15 : 500)) return;
+    if (hasWarned || totalEarly < (nodeProcess?.versions?.node ? 15 : 500)) return;
     hasWarned = true;
     console.warn(
       'tickwell: setTimeout is fake, but process.hrtime or performance.now is real, so time does not pass. ' +

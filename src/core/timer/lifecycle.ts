@@ -47,7 +47,7 @@ export class Lifecycle {
   join(task: TaskEntry): void {
     const { owner, tasks, planner, sharedSettings } = this.#parts;
     const { lastRunAt, startDate } = task.settings;
-    const { settings, policies } = sharedSettings.setUp(task.settings, task.owner === owner ? task : undefined);
+    const { settings, policies } = sharedSettings.setUp(task, task.owner === owner ? task : undefined);
     if (lastRunAt !== undefined && !task.owner) planner.carryOver(task, { lastRunAt });
     if (startDate !== undefined) planner.noteStartDate(task, startDate);
     task.settings = settings;
@@ -165,7 +165,7 @@ export class Lifecycle {
 
     const change = (): void =>
       tasks.recount(task, () => {
-        Object.assign(task, sharedSettings.setUp(settings, resets ? undefined : task), { callback });
+        Object.assign(task, sharedSettings.setUp({ callback, settings }, resets ? undefined : task), { callback });
         if (resets) task.resetCounts();
         if (reopens) task.ending = undefined;
         if (reopens) planner.reopen(task);

@@ -1,6 +1,6 @@
-import { Policies, RUN_OPTIONS } from '../running/policies.js';
+import { createPolicies, Policies, RUN_OPTIONS } from '../running/policies.js';
 import type { PolicyTools } from '../running/policy.js';
-import { differs, type OptionName, type TaskSettings } from './task-settings.js';
+import { differs, type OptionName, type TaskDefinition, type TaskSettings } from './task-settings.js';
 
 /** So many different settings are remembered. Past that, the memory starts over. */
 const MAX_SHARED = 1000;
@@ -12,8 +12,8 @@ interface Setup {
 }
 
 /** Text that only equal settings have in common, or `undefined` if they hold something of the user's own. */
-function keyOf(settings: TaskSettings): string | undefined {
-  let key = '';
+function keyOf(settings: TaskSettings, takesDone: boolean): string | undefined {
+  let key = String(takesDone);
   for (const name in settings) {
     const value = settings[name as OptionName];
     if (name === 'data' || typeof value === 'object' || typeof value === 'function') return undefined;
@@ -33,19 +33,23 @@ export class SharedSettings {
   }
 
   /** `previous`: what the task has had so far, if its policies are to keep their state. */
-  setUp(settings: TaskSettings, previous?: Setup): Setup {
-    const key = keyOf(settings);
-    let setup = key === undefined ? undefined : this.#byKey.get(key);
-    if (setup) return setup;
+  setUp({ settings, callback }: TaskDefinition, previous?: Setup): Setup {
+    const takesDone = callback.length > 1;
+    const key = keyOf(settings, takesDone);
+    const shared = key && this.#byKey.get(key);
+    if (shared) return shared;
 
     const isUnchanged = (name: OptionName): boolean => !!previous && !differs(name, previous.settings, settings);
-    const hasAny = RUN_OPTIONS.some((name) => name in settings);
-    setup = {
-      settings,
-      policies: hasAny ? new Policies(settings, this.#tools, previous?.policies, isUnchanged) : this.#noPolicies,
-    };
+    const policies =
+      takesDone || RUN_OPTIONS.some((name) => name in settings)
+        ? new Policies(
+            settings,
+            takesDone,
+            createPolicies(settings, this.#tools, previous?.policies.named ?? {}, isUnchanged),
+          )
+        : this.#noPolicies;
     if (this.#byKey.size >= MAX_SHARED) this.#byKey.clear();
-    if (key !== undefined) this.#byKey.set(key, setup);
-    return setup;
+    if (key) this.#byKey.set(key, { settings, policies });
+    return { settings, policies };
   }
 }

@@ -123,7 +123,7 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
   redefine({ callback, settings }: TaskDefinition, { restartsCadence, resets }: UpdateMode): void {
     this.callback = callback;
     this.settings = settings;
-    this.policies = new Policies(settings);
+    this.policies = new Policies(settings, callback.length > 1);
     if (resets) this.resetCounts();
     if (resets || (restartsCadence && !this.ending?.isFinal)) this.ending = this.cadence = undefined;
   }
