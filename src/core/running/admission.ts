@@ -152,8 +152,10 @@ export class Admission<Task extends TaskRuns> {
   /** Makes a due run pending, and takes it through the delay that its task may have. */
   #admit(task: Task, due: DueRun): void {
     const { delay } = task.policies;
+    const older = task.pending?.heldLanes ? [...task.pending.all] : [];
     const all = [this.#waiting.add(task, due, delay?.isPerRun ? 1 : due.count)];
     while (delay?.isPerRun && all.length < due.count) all.push(this.#waiting.add(task, { ...due, missed: 0 }, 1));
+    this.#skipTooLate(older);
     this.reportSkipped(task, 'late', due.missed);
     for (const pending of all) {
       if (!pending.count) continue;
@@ -166,6 +168,14 @@ export class Admission<Task extends TaskRuns> {
       pending.cancelDelay = this.#parts.alarms.after(pending.delay, () =>
         this.#reentrancy.change(task, () => this.#arrive(pending)),
       );
+    }
+  }
+
+  /** A run that has waited too long for a slot must not keep its lane from a newer one, or its task would lose both turns. */
+  #skipTooLate(runs: PendingRun<Task>[]): void {
+    for (const pending of runs) {
+      const { task, due, delay, waitsFor, request } = pending;
+      if (waitsFor && waitsFor !== 'delay' && !request && task.policies.check(due, delay) === 'late') this.#skip(pending, 'late');
     }
   }
 
