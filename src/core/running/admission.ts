@@ -175,7 +175,8 @@ export class Admission<Task extends TaskRuns> {
   #skipTooLate(runs: PendingRun<Task>[]): void {
     for (const pending of runs) {
       const { task, due, delay, waitsFor, request } = pending;
-      if (waitsFor && waitsFor !== 'delay' && !request && task.policies.check(due, delay) === 'late') this.#skip(pending, 'late');
+      if (waitsFor && waitsFor !== 'delay' && !request && task.policies.check(due, delay) === 'late')
+        this.#skip(pending, 'late');
     }
   }
 

@@ -31,6 +31,8 @@ export interface Cadence {
   afterRun?(timeline: Timeline): void;
   /** The task is enabled and has no runs, but has no next turn either. */
   reinstate?(timeline: Timeline): void;
+  /** The timer's ticks have moved. */
+  afterTicksMoved?(): void;
   /** The run that was taken last has not started, and is due again once the task is enabled. */
   putBack?(): void;
   /** The cadence that follows this one, after its turn. */

@@ -146,6 +146,11 @@ export class Planner<Task extends PlannedTask> {
     if (cadence?.afterRun) this.#move(task, cadence, cadence.afterRun);
   }
 
+  afterTicksMoved(task: Task): void {
+    const { cadence } = task;
+    if (cadence?.afterTicksMoved) this.#move(task, cadence, cadence.afterTicksMoved);
+  }
+
   /** Brings back an enabled task without runs, if its last turn has left it with no next one. */
   reinstate(task: Task): void {
     const { cadence } = task;

@@ -1,8 +1,11 @@
 import { type DueRun, dueRun } from '../due-run.js';
 import type { Period } from '../input/duration.js';
 import type { Clock } from '../ticking/clock.js';
-import type { TickGrid } from '../ticking/tick-grid.js';
+import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
+import type { TickerSettings } from '../ticking/ticker-options.js';
+
+type Settings = Readonly<Pick<TickerSettings, 'clock' | 'maxCatchUp' | 'precision'>>;
 
 /** How many overdue calendar times may be counted in one wake, over all tasks. The rest waits for the next. */
 const COUNTS_PER_WAKE = 256;
@@ -24,14 +27,16 @@ export class Timeline {
   countsLeft = COUNTS_PER_WAKE;
 
   readonly #loop: TickLoop;
+  readonly #settings: Settings;
   /** The last tick on which tasks were given their turns. */
   #servedTick = 0;
 
-  constructor(loop: TickLoop, { clock, maxCatchUp }: { clock: Clock; maxCatchUp: number }, draw: Draw) {
+  constructor(loop: TickLoop, settings: Settings, draw: Draw) {
     this.#loop = loop;
     this.grid = loop.grid;
-    this.clock = clock;
-    this.maxCatchUp = maxCatchUp;
+    this.#settings = settings;
+    this.clock = settings.clock;
+    this.maxCatchUp = settings.maxCatchUp;
     this.draw = draw;
   }
 
@@ -68,6 +73,11 @@ export class Timeline {
   /** The timer time of a tick, the current one included. */
   timeOf(tick: number): number {
     return tick === this.grid.count ? this.grid.last : this.grid.timeOf(tick);
+  }
+
+  /** Whether a tick is sure to come at a timer time. Without `precision`, ticks do not keep to their times. */
+  isTickAt(time: number): boolean {
+    return !!this.#settings.precision && this.grid.timeOf(this.grid.tickAt(time)) - time < EPSILON;
   }
 
   /** A run that was due at a timer time. */

@@ -252,10 +252,12 @@ export class Coordinator implements TickerCore {
   }
 
   setInterval(interval: number): void {
+    if (interval === this.settings.interval) return;
     if (interval > this.settings.interval) {
       for (const { id, settings } of this.tasks.all()) checkFitsInterval(id, settings, interval);
     }
     this.loop.setInterval(interval);
+    for (const task of this.tasks.all()) this.#planner.afterTicksMoved(task);
   }
 
   shutdown(limits: ShutdownLimits): Promise<void> {

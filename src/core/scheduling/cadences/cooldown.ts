@@ -1,6 +1,5 @@
 import type { DueRun } from '../../due-run.js';
 import { type Period, readPeriod } from '../../input/duration.js';
-import { EPSILON } from '../../ticking/tick-grid.js';
 import type { CadenceOption, CadenceTask, Start } from '../cadence.js';
 import type { Timeline } from '../timeline.js';
 import { OneAtATime } from './one-at-a-time.js';
@@ -8,6 +7,8 @@ import { carriedDateOf, firstTimeOf, fixedLengthOf, inWords } from './period.js'
 
 class Cooldown extends OneAtATime {
   readonly #period: Period;
+  /** The ms that were drawn after the last run. */
+  #rest = 0;
 
   constructor(period: Period, start: Start) {
     super(start, carriedDateOf(period, start), () => firstTimeOf(period, start));
@@ -20,12 +21,15 @@ class Cooldown extends OneAtATime {
     return task.isBusy ? undefined : due;
   }
 
-  afterRun({ grid, draw }: Timeline): void {
-    const rest = draw(this.#period);
-    this.next = grid.time + rest;
+  afterRun(timeline: Timeline): void {
+    this.#rest = timeline.draw(this.#period);
+    this.next = timeline.grid.time + this.#rest;
     // Without a rest, it waits for a tick, or it would keep the thread to itself.
-    const isOnTick = !rest || grid.timeOf(grid.tickAt(this.next)) - this.next < EPSILON;
-    this.unit = isOnTick ? 'time' : 'instant';
+    this.unit = !this.#rest || timeline.isTickAt(this.next) ? 'time' : 'instant';
+  }
+
+  afterTicksMoved(): void {
+    if (this.#rest) this.unit = 'instant';
   }
 
   reinstate(timeline: Timeline): void {
