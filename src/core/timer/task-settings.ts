@@ -134,7 +134,9 @@ export function readTaskOptions(id: string, input: unknown, old?: TaskDefinition
   const replacesCadence = cadence && (cadence !== oldCadence || CADENCES[cadence].takesDelay);
   const settings: Record<string, unknown> = {};
   for (const name in old?.settings) {
-    const isReplaced = name in named || (replacesCadence && (CADENCE_OPTIONS as readonly string[]).includes(name));
+    const goesWithCadence =
+      name === 'lastRunAt' ? cadence !== oldCadence : (CADENCE_OPTIONS as readonly string[]).includes(name);
+    const isReplaced = name in named || (replacesCadence && goesWithCadence);
     if (!isReplaced) settings[name] = old.settings[name as OptionName];
   }
   for (const name in named) {
