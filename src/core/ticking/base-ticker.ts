@@ -135,7 +135,7 @@ export abstract class BaseTicker<TPayloads extends TickPayloads> extends (Emitte
 
   /** Gives each tick to `for await`, until the timer stops. A slow loop gets the newest tick, never a backlog. */
   [Symbol.asyncIterator](): AsyncIterableIterator<TPayloads['tick']> {
-    return iterateTicks(this[CORE].events, this.state === 'stopped');
+    return iterateTicks(this[CORE].events, this.state === 'stopped', this[CORE].settings.signal);
   }
 
   /** @internal */

@@ -7,6 +7,7 @@ import type { Events } from './events.js';
 export function iterateTicks<Tick extends { name: string }>(
   events: Events,
   isStopped: boolean,
+  signal: AbortSignal | undefined,
 ): AsyncIterableIterator<Tick> {
   const end = { done: true, value: undefined } as const;
   const waiting: ((result: IteratorResult<Tick>) => void)[] = [];
@@ -16,6 +17,7 @@ export function iterateTicks<Tick extends { name: string }>(
   const finish = (): void => {
     isOver = true;
     stopObserving();
+    signal?.removeEventListener('abort', finish);
     for (const resolve of waiting.splice(0)) resolve(end);
   };
   const stopObserving = events.observe<Tick>(['tick', 'stopped', 'reset'], (event) => {
@@ -23,7 +25,9 @@ export function iterateTicks<Tick extends { name: string }>(
     else if (waiting.length) waiting.shift()?.({ done: false, value: event });
     else newest = event;
   });
-  if (isStopped) finish();
+  // After an abort, a timer that was still idle will never start, nor stop.
+  signal?.addEventListener('abort', finish);
+  if (isStopped || signal?.aborted) finish();
 
   return {
     async next() {
