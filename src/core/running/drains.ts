@@ -5,7 +5,8 @@ interface Wait {
   readonly resolve: () => void;
 }
 
-function createWait(): Wait {
+/** A promise, and the function that resolves it. */
+export function createWait(): Wait {
   let resolve = (): void => {};
   const promise = new Promise<void>((settle) => {
     resolve = settle;

@@ -2,7 +2,7 @@ import { TaskTimerError } from '../input/errors.js';
 import { show } from '../input/readers.js';
 import type { Alarms } from '../ticking/alarms.js';
 import type { Cancel, Clock } from '../ticking/clock.js';
-import type { Drains } from './drains.js';
+import { createWait, type Drains } from './drains.js';
 import type { Runner } from './runner.js';
 import type { TaskRuns } from './task-runs.js';
 
@@ -20,12 +20,12 @@ export interface ShutdownParts<Task extends TaskRuns> {
   alarms: Alarms;
   stop(): void;
   /** What add-ons have still to do once the runs have ended. */
-  finish(): Promise<unknown> | undefined;
+  steps: ReadonlySet<() => Promise<void>>;
 }
 
 /** Stops the timer and sees out the runs that are in flight at that moment. */
 export async function shutDown<Task extends TaskRuns>(
-  { runner, drains, clock, alarms, stop, finish }: ShutdownParts<Task>,
+  { runner, drains, clock, alarms, stop, steps }: ShutdownParts<Task>,
   { grace = 0, timeout }: ShutdownLimits,
 ): Promise<void> {
   const start = clock.now();
@@ -33,14 +33,14 @@ export async function shutDown<Task extends TaskRuns>(
   stop();
 
   let error: TaskTimerError | undefined;
-  let stopFinishing = (): void => {};
+  const timedOut = createWait();
   const giveUp = (): void => {
     const left = runs.filter(({ phase }) => phase !== 'ended');
     const ids = [...new Set(left.map(({ task }) => show(task.id)))].join(', ');
     const what = ids ? `the runs of ${ids}` : 'an add-on that was still writing';
     error = new TaskTimerError('SHUTDOWN_TIMEOUT', `Shutdown gave up after ${timeout} ms on ${what}.`);
     for (const run of left) runner.giveUp(run);
-    stopFinishing();
+    timedOut.resolve();
   };
   // The caller awaits this, so even an unref'd timer keeps the process alive for it.
   const cancels: Cancel[] = [alarms.keepAlive()];
@@ -52,19 +52,14 @@ export async function shutDown<Task extends TaskRuns>(
   };
 
   let ended = 0;
-  let finishing: Promise<unknown> | undefined;
   await drains.until(() => {
     while (runs[ended]?.phase === 'ended') ended++;
-    if (ended < runs.length) return false;
-    finishing = finish();
-    if (!finishing) cancelAlarms();
-    return true;
+    if (ended === runs.length && !steps.size) cancelAlarms();
+    return ended === runs.length;
   });
-  if (finishing && !error) {
-    await new Promise<unknown>((resolve, reject) => {
-      stopFinishing = resolve as () => void;
-      finishing?.then(resolve, reject);
-    }).finally(cancelAlarms);
+  if (steps.size) {
+    const finishing = Promise.all(Array.from(steps, (step) => step()));
+    if (!error) await Promise.race([finishing, timedOut.promise]);
   }
   cancelAlarms();
   if (error) throw error;

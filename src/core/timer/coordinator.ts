@@ -261,10 +261,8 @@ export class Coordinator implements TickerCore {
   }
 
   shutdown(limits: ShutdownLimits): Promise<void> {
-    const { shutdownSteps } = this;
-    const finish = () => (shutdownSteps.size ? Promise.all(Array.from(shutdownSteps, (step) => step())) : undefined);
     const parts = { runner: this.#runner, drains: this.#drains, clock: this.settings.clock, alarms: this.loop.alarms };
-    return shutDown({ ...parts, stop: () => this.stop(), finish }, limits);
+    return shutDown({ ...parts, stop: () => this.stop(), steps: this.shutdownSteps }, limits);
   }
 
   dispose(): Promise<void> {
