@@ -47,6 +47,7 @@ export class RunRecord implements Run {
   #attempt = 1;
   #controller: AbortController | undefined;
   #abortReason: unknown;
+  #isGivenUp = false;
 
   constructor(number: number, due: Pick<DueRun, 'reason' | 'scheduledAt' | 'missed'>, lane: number, startedAt: number) {
     this.number = number;
@@ -74,6 +75,17 @@ export class RunRecord implements Run {
     run.aborted = true;
     run.#abortReason = reason;
     run.#controller?.abort(reason);
+  }
+
+  /** Aborts a run whose callback is not waited for. */
+  static giveUp(run: RunRecord): void {
+    run.#isGivenUp = true;
+    RunRecord.abort(run);
+  }
+
+  /** Whether an abort can have kept a run from finishing its work. It cannot if its callback ran on and never looked. */
+  static wasCutShort(run: RunRecord): boolean {
+    return run.aborted && (run.#isGivenUp || !!run.#controller);
   }
 
   static beginNextAttempt(run: RunRecord): void {

@@ -96,7 +96,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   /** Aborts a run and ends it there and then. What its callback does later is ignored. */
   giveUp(run: ActiveRun<Task>): void {
     if (run.phase === 'betweenAttempts') this.stop([run]);
-    this.#end(run, 'aborted', undefined, () => run.abort());
+    this.#end(run, 'aborted', undefined, () => RunRecord.giveUp(run.record));
   }
 
   /** Lets runs finish what they are doing, but nothing new begin for them. */
@@ -116,7 +116,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
 
   #announce(run: ActiveRun<Task>, request: RunRequest | undefined): void {
     run.request = request;
-    request?.signal?.addEventListener('abort', () => this.abort([run]));
+    if (request?.signal?.aborted) this.abort([run]);
+    else request?.signal?.addEventListener('abort', () => this.abort([run]));
     this.#events.emit('task', { run: run.record }, run.task);
     // A listener may have started a newer run, but the callback must find its own.
     run.task.makeNewest(run);

@@ -10,6 +10,7 @@ export class CarryOvers<Task extends object> {
   #byTask: WeakMap<Task, CarryOver> | undefined;
 
   add(task: Task, carryOver: CarryOver): void {
+    if (!this.#byTask?.has(task) && Object.values(carryOver).every((value) => value === undefined)) return;
     this.#byTask ??= new WeakMap();
     this.#byTask.set(task, { ...this.#byTask.get(task), ...carryOver });
   }

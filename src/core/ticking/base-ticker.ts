@@ -110,6 +110,7 @@ export abstract class BaseTicker<TPayloads extends TickPayloads> extends (Emitte
 
   /** Pauses the timer. It remembers how much of the current interval has passed. */
   pause(): this {
+    this[CORE].loop.pauseCalls++;
     if (this.state === 'running') this[CORE].pause();
     return this;
   }

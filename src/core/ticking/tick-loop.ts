@@ -34,6 +34,10 @@ export class TickLoop {
   state: State = 'idle';
   /** How often it has started or resumed. */
   runCount = 0;
+  /** How often `pause()` has been called, in any state. */
+  pauseCalls = 0;
+  /** After a longer stall, in ms, only the newest tick is delivered. */
+  longestReplay = Infinity;
   startedAt = 0;
   stoppedAt = 0;
   stats = noTicks();
@@ -194,7 +198,8 @@ export class TickLoop {
     this.isCatchingUp = this.newest >= first || newest > first;
     this.newest = newest;
 
-    const dropped = Math.max(0, newest - first - maxCatchUp);
+    const stall = now - grid.monotonicOf(grid.timeOf(first));
+    const dropped = Math.max(0, newest - first - (stall > this.longestReplay ? 0 : maxCatchUp));
     if (dropped && !this.#drop(first, dropped)) return;
     const tick = first + dropped;
     const lateness = now - grid.monotonicOf(grid.timeOf(tick));

@@ -28,6 +28,9 @@ export const Event = {
 /** One of the values of {@link Event}. */
 export type Event = (typeof Event)[keyof typeof Event];
 
+/** An event for add-ons alone: a task has started over, which need not have changed any option. */
+export const REPLANNED = 'tickwell:replanned';
+
 /** What each event about a task adds to its payload. */
 export interface TaskFacts extends RunFacts {
   /** The task has joined the timer. */

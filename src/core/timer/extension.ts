@@ -1,11 +1,12 @@
 // All that add-ons may do to a timer beyond its public API. It is not exported from the package.
 import { accepting, isObject } from '../input/readers.js';
-import type { Run } from '../running/run.js';
+import type { Run, RunRecord } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
 import type { Clock } from '../ticking/clock.js';
 import { CORE } from '../ticking/core-key.js';
+import type { Ticker } from '../ticking/ticker.js';
 import { ENTRY } from './entry-key.js';
-import type { Event } from './events.js';
+import { type Event, REPLANNED } from './events.js';
 import type { Progress } from './lifecycle.js';
 import type { Controller } from './task-entry.js';
 import type { Task, TaskOptions, TaskTimer, TaskTimerEvents } from './task-timer.js';
@@ -29,6 +30,14 @@ export interface Extension {
   onShutdown(step: () => Promise<void>): () => void;
   /** Whether the app gave the task its id. One that the timer made up may mean another task after a restart. */
   hasOwnId(task: Task): boolean;
+  /** Whether an add-on decides which of the task's runs start. */
+  isControlled(task: Task): boolean;
+  /** Whether an abort can have kept an ended run from finishing its work: it had taken its signal, or was given up. */
+  wasCutShort(run: Run): boolean;
+  /** Hears that a task was reset or its cadence started over, also if no option changed. Returns a function that ends it. */
+  onReplan(observer: (task: Task) => void): () => void;
+  /** The timer time at which a task is next due. It has none if it follows the calendar, or has no next turn yet. */
+  dueTimeOf(task: Task): number | undefined;
   /** Where a task stands. `dueAt` is missing unless the timer is started, and while a cooldown waits for a run to end. */
   progressOf(task: Task): Progress;
   /** Has a task carry on from there. Done by an observer of `taskAdded`, or before the start, it comes before any run. */
@@ -45,7 +54,7 @@ export interface ControlledTask {
   /**
    * Asks for a run, which has to pass the task's own checks, such as `stopDate` and `maxLateness`.
    * Resolves with the ended run; with a reason if it was skipped, which has been reported; or with `null`
-   * if this timer cannot run it: it was stopped, or the task was removed, completed or has no free lane.
+   * if the task has been removed or has no free lane, or if the run was cancelled while it waited for a slot.
    */
   run(request: RunRequest): Promise<Run | SkipReason | null>;
   /** Reports due runs that will not start. */
@@ -86,6 +95,15 @@ export function extensionOf(timer: TaskTimer): Extension {
       return () => void shutdownSteps.delete(step);
     },
     hasOwnId: (task) => !task[ENTRY].hasMadeUpId,
+    isControlled: (task) => !!task[ENTRY].controller,
+    // The record may come from another copy of tickwell, whose own class alone can read it.
+    wasCutShort: (run) => (run.constructor as typeof RunRecord).wasCutShort(run as RunRecord),
+    onReplan: (observer) => events.observe<{ task: Task }>([REPLANNED], ({ task }) => observer(task)),
+    dueTimeOf(task) {
+      const { cadence } = task[ENTRY];
+      if (!cadence || cadence.unit === 'date' || cadence.next === Infinity) return undefined;
+      return cadence.unit === 'tick' ? core.loop.grid.timeOf(cadence.next) : cadence.next;
+    },
     progressOf: (task) => core.progressOf(task[ENTRY]),
     restore: (task, progress) => core.restore(task[ENTRY], progress),
     control(task, controller) {
@@ -109,6 +127,31 @@ export function extensionOf(timer: TaskTimer): Extension {
           }
         },
       };
+    },
+  };
+}
+
+/** What an add-on may do to the ticks of a `Ticker` or a `TaskTimer`. */
+export interface TickerExtension extends Pick<Extension, 'observe'> {
+  /** How often `pause()` has been called, also while it had no effect. */
+  pauseCalls(): number;
+  /** After a stall of more than so many ms, only the newest tick is delivered, and the others count as missed. */
+  limitReplay(ms: number): void;
+}
+
+/** Takes a `Ticker` or a `TaskTimer`, from any copy of tickwell. */
+export const readAnyTimer = /* @__PURE__ */ accepting<Ticker | TaskTimer>(
+  'a Ticker or a TaskTimer',
+  (value) => isObject(value) && CORE in value,
+);
+
+export function tickerExtensionOf(timer: Ticker | TaskTimer): TickerExtension {
+  const { events, loop } = timer[CORE];
+  return {
+    observe: (names, observer) => events.observe(names, observer),
+    pauseCalls: () => loop.pauseCalls,
+    limitReplay(ms) {
+      loop.longestReplay = ms;
     },
   };
 }

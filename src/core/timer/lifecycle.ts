@@ -3,7 +3,7 @@ import type { Admission } from '../running/admission.js';
 import type { Runner } from '../running/runner.js';
 import type { Planner } from '../scheduling/planner.js';
 import type { EventSender } from '../ticking/events.js';
-import type { TaskFacts } from './events.js';
+import { REPLANNED, type TaskFacts } from './events.js';
 import type { SharedSettings } from './shared-settings.js';
 import type { TaskEntry, TaskOwner, UpdateMode } from './task-entry.js';
 import { isAwaited, type TaskList } from './task-list.js';
@@ -18,7 +18,7 @@ export interface LifecycleParts {
   runner: Runner<TaskEntry>;
   sharedSettings: SharedSettings;
   reentrancy: Reentrancy<TaskEntry>;
-  events: EventSender<TaskFacts>;
+  events: EventSender<TaskFacts & { [REPLANNED]: unknown }>;
   /** The last task that the timer waited for has completed. */
   onAllCompleted(): void;
 }
@@ -94,6 +94,7 @@ export class Lifecycle {
     const isDifferent = changed.size > 0 || callback !== task.callback;
     reentrancy.change(task, () => {
       admission.reportSkipped(task, 'cancelled', this.#apply(task, definition, changed, mode));
+      if (mode.resets || mode.restartsCadence) events.emit(REPLANNED, undefined, task);
       if (isDifferent) events.emit('taskUpdated', undefined, task);
     });
   }
@@ -169,6 +170,7 @@ export class Lifecycle {
         if (resets) task.resetCounts();
         if (reopens) task.ending = undefined;
         if (reopens) planner.reopen(task);
+        if (resets || isNewCadence) planner.carryOver(task, { dueAt: undefined });
         if (changed.has('lastRunAt')) planner.carryOver(task, { lastRunAt: settings.lastRunAt, takenAt: undefined });
         if (changed.has('startDate') && settings.startDate !== undefined)
           planner.noteStartDate(task, settings.startDate);
