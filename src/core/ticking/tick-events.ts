@@ -4,6 +4,19 @@ export const State = { IDLE: 'idle', RUNNING: 'running', PAUSED: 'paused', STOPP
 /** One of the values of {@link State}. */
 export type State = (typeof State)[keyof typeof State];
 
+/** The names of the events of a `Ticker`. */
+export const TickEvent = {
+  TICK: 'tick',
+  MISSED: 'missed',
+  CLOCK_JUMP: 'clockJump',
+  STARTED: 'started',
+  PAUSED: 'paused',
+  RESUMED: 'resumed',
+  STOPPED: 'stopped',
+  RESET: 'reset',
+  ERROR: 'error',
+} as const;
+
 /** What each event of a `Ticker` adds to its payload. */
 export interface TickFacts {
   /** Tick number `tick` is here, `lateness` ms after it was due. It is `replayed` if a later one is due already. */

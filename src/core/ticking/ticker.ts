@@ -5,7 +5,7 @@ import type { Emitter } from './emitter.js';
 import { Events } from './events.js';
 import { INSPECT, type Inspect } from './host-protocols.js';
 import { StopSignal } from './stop-signal.js';
-import type { Payloads, TickFacts } from './tick-events.js';
+import { type Payloads, State, TickEvent, type TickFacts } from './tick-events.js';
 import { TickLoop } from './tick-loop.js';
 import { readTickerOptions, TICKER_READERS, type TickerOptions, type TickerSettings } from './ticker-options.js';
 
@@ -61,6 +61,11 @@ function createCore(ticker: Emitter, settings: TickerSettings): TickerCore {
 
 /** A drift-corrected timer without tasks, for those who only listen to `tick`. It is a third of the size of `TaskTimer`. */
 export class Ticker extends BaseTicker<TickerEvents> {
+  /** The names of its events. */
+  static readonly Event = TickEvent;
+  /** The same as the exported `State`. */
+  static readonly State = State;
+
   /** @internal */
   readonly [CORE]: TickerCore;
 

@@ -1,16 +1,9 @@
 import type { RunFacts } from '../running/run-events.js';
-import type { Payload, Payloads, TickFacts } from '../ticking/tick-events.js';
+import { type Payload, type Payloads, TickEvent, type TickFacts } from '../ticking/tick-events.js';
 
 /** The names of the events. */
 export const Event = {
-  TICK: 'tick',
-  MISSED: 'missed',
-  CLOCK_JUMP: 'clockJump',
-  STARTED: 'started',
-  PAUSED: 'paused',
-  RESUMED: 'resumed',
-  STOPPED: 'stopped',
-  RESET: 'reset',
+  ...TickEvent,
   COMPLETED: 'completed',
   TASK_ADDED: 'taskAdded',
   TASK_UPDATED: 'taskUpdated',
@@ -22,7 +15,6 @@ export const Event = {
   TASK_SKIPPED: 'taskSkipped',
   TASK_SLOW: 'taskSlow',
   TASK_COMPLETED: 'taskCompleted',
-  ERROR: 'error',
 } as const;
 
 /** One of the values of {@link Event}. */
