@@ -7,6 +7,7 @@ export const ENTRIES = {
   extras: 'src/add-ons/extras/index.ts',
   cron: 'src/add-ons/cron/index.ts',
   browser: 'src/add-ons/browser/index.ts',
+  react: 'src/add-ons/react/index.ts',
   node: 'src/add-ons/node/index.ts',
   remote: 'src/add-ons/remote/index.ts',
   fleet: 'src/add-ons/fleet/index.ts',

@@ -23,6 +23,7 @@ const NEEDS = {
   Task: ['formatDuration', 'parseDuration'],
   formatDuration: ['parseDuration'],
   isCron: ['cron'],
+  useTask: ['TaskTimer'],
 };
 
 /** `Task` shares a file with `TaskTimer`, and esbuild cannot drop a class that has members with computed names. */
@@ -32,7 +33,7 @@ const defines = (code, name) => new RegExp(`\\b(class|function) ${name}\\b|\\b${
 
 let packed;
 beforeAll(async () => {
-  packed = await installPacked();
+  packed = await installPacked('react@19', 'react-dom@19');
 });
 afterAll(() => packed?.remove());
 

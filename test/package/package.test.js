@@ -13,6 +13,7 @@ const EXPORTS = {
   'tickwell/extras': 'Cooldown trace',
   'tickwell/cron': 'cron isCron repeat',
   'tickwell/browser': 'leaderTab workerClock',
+  'tickwell/react': 'useTask useTick',
   'tickwell/node': 'background command fileStorage loadTasks shutdownOnSignal',
   'tickwell/remote': 'expose',
   'tickwell/remote/client': 'connect',
@@ -21,7 +22,7 @@ const EXPORTS = {
 
 let packed;
 beforeAll(async () => {
-  packed = await installPacked();
+  packed = await installPacked('react@19', 'react-dom@19');
 });
 afterAll(() => packed?.remove());
 

@@ -1,0 +1,2 @@
+export { useTask } from './use-task.js';
+export { useTick } from './use-tick.js';
