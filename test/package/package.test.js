@@ -12,7 +12,7 @@ const EXPORTS = {
   'tickwell/testing': 'ManualClock',
   'tickwell/extras': 'Cooldown trace',
   'tickwell/cron': 'cron isCron repeat',
-  'tickwell/browser': 'leaderTab workerClock',
+  'tickwell/browser': 'leaderTab pauseWhenAway workerClock',
   'tickwell/react': 'useTask useTick',
   'tickwell/node': 'background command fileStorage loadTasks shutdownOnSignal',
   'tickwell/remote': 'expose',
@@ -66,8 +66,9 @@ describe.each(['ESM', 'CJS'])('the tarball, as %s', (format) => {
   it('lets the browser entry be used on a server', async () => {
     const output = await runProgram(
       format,
-      `const { leaderTab, workerClock } = await load('tickwell/browser');
+      `const { leaderTab, pauseWhenAway, workerClock } = await load('tickwell/browser');
       new (await load('tickwell')).TaskTimer({ clock: workerClock() });
+      pauseWhenAway(new (await load('tickwell')).Ticker({ unref: true }).start());
       leaderTab('x').release();`,
     );
     expect(output).toBe('');

@@ -1,2 +1,3 @@
 export { leaderTab } from './leader-tab.js';
+export { pauseWhenAway } from './pause-when-away.js';
 export { workerClock } from './worker-clock.js';
