@@ -62,6 +62,13 @@ export async function launchBare() {
         evaluate,
         navigate: (to) => call('Page.navigate', { url: to }, sessionId),
         setLifecycle: (state) => call('Page.setWebLifecycleState', { state }, sessionId),
+        /** Brings the tab to the front, which hides the others. */
+        show: () => call('Target.activateTarget', target),
+        async setOffline(offline) {
+          const unthrottled = { latency: 0, downloadThroughput: -1, uploadThroughput: -1 };
+          await call('Network.enable', {}, sessionId);
+          await call('Network.emulateNetworkConditions', { offline, ...unthrottled }, sessionId);
+        },
         close: () => call('Target.closeTarget', target),
       };
     },
