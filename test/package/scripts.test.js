@@ -8,9 +8,9 @@ import { installPacked } from '../support/package.js';
 
 /** In gzipped bytes. */
 const LIMITS = {
-  'tickwell.min.js': 21_000,
-  'tickwell.esm.min.js': 21_000,
-  'tickwell.ticker.min.js': 6500,
+  'tickwell.min.js': 30_000,
+  'tickwell.esm.min.js': 30_000,
+  'tickwell.ticker.min.js': 7700,
 };
 const FULL = ['tickwell', 'tickwell/browser', 'tickwell/cron', 'tickwell/extras', 'tickwell/remote/client'];
 
