@@ -79,7 +79,7 @@ export class Planner<Task extends PlannedTask> {
     this.#carryOvers.noteStartDate(task, startDate, this.#timeline.clock.wallTime());
   }
 
-  /** Plans a task from now, with its window. */
+  /** Plans a task, with its window, as soon as it has been enrolled or the timer has started. */
   plan(task: Task): void {
     if (!this.#isActive(task)) return;
     this.#windows.planStop(task);
@@ -90,7 +90,7 @@ export class Planner<Task extends PlannedTask> {
   unplan(task: Task, limit?: number): number {
     const due = this.#unplanCadence(task, limit);
     this.#windows.forget(task);
-    this.#setAlarms();
+    this.#betweenTicks.setAlarm(this.#windows.firstDate);
     return due;
   }
 
@@ -236,7 +236,6 @@ export class Planner<Task extends PlannedTask> {
     const { clock, grid } = this.#timeline;
     const { startDate } = task.settings;
     let delay = 0;
-    this.#loop.refresh();
     if (startDate !== undefined && startDate > clock.wallTime()) {
       this.#windows.awaitStart(task, startDate);
     } else {
