@@ -12,6 +12,7 @@ export type { TickerOptions } from './core/ticking/ticker-options.js';
 export type { TaskJSON } from './core/timer/base-task.js';
 export { Event } from './core/timer/events.js';
 export {
+  type ITaskTimerEvent,
   Task,
   type TaskCallback,
   type TaskEvents,
@@ -21,5 +22,5 @@ export {
   type TaskTimerEvents,
   type TaskTimerJSON,
 } from './core/timer/task-timer.js';
-export type { ITaskBaseOptions, ITaskTimerEvent } from './core/timer/tasktimer-types.js';
-export type { TaskTimerOptions, TaskTimerOptions as ITaskTimerOptions } from './core/timer/timer-options.js';
+export type { ITaskBaseOptions, ITaskTimerOptions } from './core/timer/tasktimer-types.js';
+export type { TaskTimerOptions } from './core/timer/timer-options.js';

@@ -30,7 +30,9 @@ type Sent<T> = { [K in keyof T]: Date extends T[K] ? Exclude<T[K], Date> | strin
 type TimerJSON = ReturnType<TaskTimer['toJSON']>;
 
 /** A task as a client gets it: its JSON without `data`. */
-export type RemoteTask = Sent<Omit<TimerJSON['tasks'][number], 'data'>>;
+export type RemoteTask = Sent<Omit<TimerJSON['tasks'][number], 'data' | 'schedule'>> & {
+  schedule?: { description?: string };
+};
 /** The whole state of a timer and its tasks. */
 export type Snapshot = Omit<TimerJSON, 'tasks'> & { tasks: RemoteTask[] };
 

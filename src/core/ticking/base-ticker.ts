@@ -1,13 +1,13 @@
-import type { EventEmitter } from 'eventemitter3';
 import type { Duration } from '../input/duration.js';
 import { CORE } from './core-key.js';
 import { Emitter } from './emitter.js';
 import type { Events } from './events.js';
-import { ASYNC_DISPOSE, DISPOSE, type Disposal, markRaw } from './host-protocols.js';
+import { ASYNC_DISPOSE, DISPOSE, markRaw } from './host-protocols.js';
 import { iterateTicks } from './iterate-ticks.js';
-import type { Listeners, State } from './tick-events.js';
+import type { State } from './tick-events.js';
 import type { TickLoop } from './tick-loop.js';
 import { TICKER_READERS, type TickerSettings } from './ticker-options.js';
+import type { TypedEmitterClass } from './typed-emitter.js';
 
 /** The inner workings of a `Ticker` or a `TaskTimer`. Each method changes the state and emits its event. */
 export interface TickerCore {
@@ -38,14 +38,11 @@ export interface TimeInfo {
 
 type TickPayloads = { tick: { name: string } };
 
-// biome-ignore lint/correctness/noUnusedVariables: merged declarations must have the same parameters.
-export interface BaseTicker<TPayloads extends TickPayloads> extends Disposal {}
-
 /** All that `Ticker` and `TaskTimer` have in common. */
-// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the class has those methods, under DISPOSE and ASYNC_DISPOSE.
-export abstract class BaseTicker<TPayloads extends TickPayloads> extends (Emitter as typeof EventEmitter)<
-  Listeners<TPayloads>
-> {
+export abstract class BaseTicker<
+  TPayloads extends TickPayloads,
+  TAnyPayload,
+> extends (Emitter as unknown as TypedEmitterClass)<TPayloads, TAnyPayload> {
   /** @internal */
   abstract readonly [CORE]: TickerCore;
 

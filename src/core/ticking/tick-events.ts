@@ -51,6 +51,3 @@ export interface Payload<TName, TTimer, TSource = TTimer> {
 
 /** The payload of each event, by name. */
 export type Payloads<TFacts, TTimer> = { [K in keyof TFacts]: Payload<K, TTimer> & TFacts[K] };
-
-/** Payloads in the form that eventemitter3 takes. */
-export type Listeners<TPayloads> = { [K in keyof TPayloads]: [event: TPayloads[K]] };

@@ -60,7 +60,7 @@ function createCore(ticker: Emitter, settings: TickerSettings): TickerCore {
 }
 
 /** A drift-corrected timer without tasks, for those who only listen to `tick`. It is a third of the size of `TaskTimer`. */
-export class Ticker extends BaseTicker<TickerEvents> {
+export class Ticker extends BaseTicker<TickerEvents, TickerEvents[keyof TickerEvents]> {
   /** The names of its events. */
   static readonly Event = TickEvent;
   /** The same as the exported `State`. */

@@ -1,4 +1,5 @@
 import { isObject, oneOf, readBoolean, readNumber, readOptions } from '../input/readers.js';
+import type { Schedule } from '../input/schedule.js';
 import { readId } from '../input/task-id.js';
 import type { Run } from '../running/run.js';
 import { CADENCE_OPTIONS, cadenceNameOf, cadenceOf, describeCadence } from '../scheduling/cadences.js';
@@ -22,7 +23,8 @@ import {
 /** What `task.toJSON()` gives: its options and state, without functions. */
 export type TaskJSON<TData = unknown> = Pick<BaseTask<TData, unknown>, 'id' | (typeof STATE_NAMES)[number]> &
   Partial<Omit<TaskProperties<TData>, 'callback' | 'when' | 'until' | 'schedule'>> & {
-    schedule?: { description?: string };
+    /** Its `next` is not enumerable, so it is left out of text. */
+    schedule?: Schedule;
   };
 
 const DATES = ['at', 'startDate', 'stopDate', 'lastRunAt'];

@@ -47,6 +47,22 @@ export type TaskEvents<TData = unknown> = TaskPayloads<Task<TData>, TaskTimer>;
 /** The payload of each event, by name. */
 export interface TaskTimerEvents extends TimerPayloads<Task, TaskTimer> {}
 
+/** The payload of any event, as tasktimer describes it. The types in `TaskTimerEvents` are more exact. */
+export interface ITaskTimerEvent<TData = unknown> {
+  /** The name of the event. */
+  name: Event;
+  /** The timer that emitted it. */
+  timer: TaskTimer;
+  /** The task, if the event is about one. */
+  task?: Task<TData>;
+  /** The task on `taskError`, and else the timer. */
+  source: TaskTimer & Task<TData>;
+  /** The same as `task`. Like that, it is missing from events that are not about a task. */
+  data: Task<TData>;
+  /** What was thrown, on `taskError` and `error`. */
+  error?: Error;
+}
+
 type TaskInput<TData> = TaskCallback<TData> | TaskOptions<TData> | Task<TData>;
 type Shown =
   'interval' | 'state' | 'taskCount' | 'tickCount' | 'taskRunCount' | 'runCount' | 'time' | 'runningTime' | 'stats';
@@ -55,7 +71,7 @@ type Shown =
 export type TaskTimerJSON = Pick<TaskTimer, Shown> & { tasks: TaskJSON[] };
 
 /** One drift-corrected timer that counts ticks and runs any number of tasks on them. */
-export class TaskTimer extends BaseTicker<TaskTimerEvents> {
+export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never>> {
   /** The same as the exported `Event`. */
   static readonly Event = Event;
   /** The same as the exported `State`. */
@@ -112,6 +128,8 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents> {
     return this[CORE].tasks.get(String(id))?.task as Task<TData> | undefined;
   }
 
+  /** Adds several tasks, each with its own type of `data`. If one is bad, none is added. */
+  add<TData extends readonly unknown[] | []>(tasks: { [K in keyof TData]: TaskInput<TData[K]> }): this;
   /** Adds a callback, a task's options, a `Task`, or an array of these. If one is bad, none is added. */
   add<TData = unknown>(tasks: TaskInput<TData> | readonly TaskInput<TData>[]): this;
   add(tasks: readonly TaskInput<unknown>[]): this;
@@ -194,4 +212,26 @@ export declare namespace TaskTimer {
   type Event = (typeof Event)[keyof typeof Event];
   /** The same as the exported `State`. */
   type State = (typeof State)[keyof typeof State];
+  /** In tasktimer this is an enum, whose members are types too. */
+  namespace Event {
+    type TICK = 'tick';
+    type STARTED = 'started';
+    type RESUMED = 'resumed';
+    type PAUSED = 'paused';
+    type STOPPED = 'stopped';
+    type RESET = 'reset';
+    type TASK = 'task';
+    type TASK_ADDED = 'taskAdded';
+    type TASK_REMOVED = 'taskRemoved';
+    type TASK_COMPLETED = 'taskCompleted';
+    type TASK_ERROR = 'taskError';
+    type COMPLETED = 'completed';
+  }
+  /** In tasktimer this is an enum, whose members are types too. */
+  namespace State {
+    type IDLE = 'idle';
+    type RUNNING = 'running';
+    type PAUSED = 'paused';
+    type STOPPED = 'stopped';
+  }
 }

@@ -1,14 +1,12 @@
-// The types that programs written for tasktimer import.
-import type { Event } from './events.js';
-import type { Task, TaskOptions, TaskTimer } from './task-timer.js';
-
-/** The part of any payload that tasktimer describes. */
-export interface ITaskTimerEvent {
-  name: Event;
-  source: TaskTimer | Task;
-  data?: Task;
-  error?: Error;
-}
+// The types that programs written for tasktimer import. Its `ITaskTimerEvent` is beside `TaskTimer`, which names it.
+import type { TaskOptions } from './task-timer.js';
+import type { TaskTimerOptions } from './timer-options.js';
 
 /** tasktimer's name for a task's options without the `id`. */
 export type ITaskBaseOptions = Omit<TaskOptions, 'id'>;
+
+/** tasktimer's name for a timer's options. To give the interval as text, use `TaskTimerOptions`. */
+export interface ITaskTimerOptions extends TaskTimerOptions {
+  /** The time between ticks, in ms. */
+  interval?: number;
+}
