@@ -99,7 +99,7 @@ export abstract class BaseTicker<
     return { missed, meanLateness: delivered && totalLateness / delivered, maxLateness };
   }
 
-  /** Starts at tick 0, even if the timer is running. Tasks keep their run counts. */
+  /** Starts at tick 0, even if the timer is running. The tasks of a `TaskTimer` keep their run counts. */
   start(): this {
     if (!this[CORE].settings.signal?.aborted) this[CORE].start();
     return this;
@@ -119,13 +119,15 @@ export abstract class BaseTicker<
     return this;
   }
 
-  /** Stops the ticks. No more runs start, not even those that wait. Runs that have started finish. */
+  /**
+   * Stops the ticks. A `TaskTimer` starts no more runs, not even those that wait, and lets those in progress finish.
+   */
   stop(): this {
     this[CORE].stop();
     return this;
   }
 
-  /** Makes the timer idle, at tick 0, and removes all tasks. Options and listeners stay. */
+  /** Makes the timer idle, at tick 0. Options and listeners stay. */
   reset(): this {
     this[CORE].reset();
     return this;

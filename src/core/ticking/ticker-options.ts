@@ -12,9 +12,12 @@ export interface TickerOptions {
    * to hit that time closely. `false` waits one interval after each tick has ended, and never catches up.
    */
   precision?: boolean | 'high';
-  /** Puts ticks on multiples of the interval since the epoch: on the full second, if the interval is 1 s. */
+  /** Puts ticks on round times: on the full second, if the interval is 1 s. */
   align?: boolean;
-  /** How many overdue ticks, or calendar times of one task, are replayed. Default: 1000. */
+  /**
+   * How many overdue ticks are replayed after a stall. Older ones are reported as `missed`. It also limits the overdue
+   * times of a `schedule`. Default: 1000.
+   */
   maxCatchUp?: number;
   /** Lets the process exit while the timer runs. */
   unref?: boolean;

@@ -59,7 +59,7 @@ function createCore(ticker: Emitter, settings: TickerSettings): TickerCore {
   };
 }
 
-/** A drift-corrected timer without tasks, for those who only listen to `tick`. It is a third of the size of `TaskTimer`. */
+/** A drift-corrected timer without tasks, for those who only listen to `tick`. It is much smaller than `TaskTimer`. */
 export class Ticker extends BaseTicker<TickerEvents, TickerEvents[keyof TickerEvents]> {
   /** The names of its events. */
   static readonly Event = TickEvent;

@@ -188,8 +188,9 @@ export class BaseTask<TData, TTimer> {
   }
 
   /**
-   * Zeroes the counters, brings back a completed task, and changes the named options.
-   * With a `callback` among them, the options that tasktimer has too return to their defaults first.
+   * Zeroes the counters, brings back a completed task, and changes the named options. As in tasktimer, passing a
+   * `callback` also sets `enabled`, `tickInterval`, `tickDelay`, `totalRuns`, `defer`, `removeOnCompleted`,
+   * `startDate` and `stopDate` back to their defaults.
    */
   reset(options?: Partial<OptionsOfTask<TData, this>>): this {
     const old = Object.entries(this.#entry.settings).filter(
@@ -208,8 +209,8 @@ export class BaseTask<TData, TTimer> {
   }
 
   /**
-   * Runs the task now, whether or not its timer runs, and resolves with the ended run. It never rejects.
-   * It resolves with `null` if the task is in no timer or, without `force`, is disabled or busy.
+   * Runs the task now, even if it has completed or its timer is not running, and resolves with the ended run. It never
+   * rejects. It resolves with `null` if the task is in no timer or, without `force`, is disabled or busy.
    */
   runNow(options?: { force?: boolean }): Promise<Run | null> {
     const { force = false } = readOptions(options ?? {}, 'runNow', { force: readBoolean });

@@ -37,7 +37,7 @@ export interface TaskFacts extends RunFacts {
 
 /** What each event about the timer adds to its payload. */
 export interface TimerFacts<TTask> extends TickFacts {
-  /** The last monitored task has completed. */
+  /** All tasks have completed, apart from those with `monitored: false`. */
   completed: unknown;
   /** A listener or another function of yours has thrown. `task` is there if the function belongs to a task. */
   error: { error: Error; task?: TTask };

@@ -6,37 +6,43 @@ import type { Schedule } from '../input/schedule.js';
 /** What a callback calls to end its run, if it declares it as its second parameter. */
 export type Done = (error?: unknown, result?: unknown) => void;
 
-/** The options of a task. Name one cadence at most; with none, the task runs on every tick. */
+/** The options of a task. `TaskOptions` is their public name. */
 export interface OptionsOfTask<TData, TTask> {
   /** Unique within a timer. `timer.add()` makes one up if it is left out. */
   id?: string;
   /** The work to do on each run. */
   callback(task: TTask, done: Done): unknown;
 
-  /** Cadence: run on every so many ticks. */
+  /** Runs on every nth tick: `5` runs on ticks 5, 10, 15. */
   tickInterval?: number;
-  /** Cadence: let so many ticks pass first. Goes with `tickInterval`. */
+  /** Lets so many ticks pass first: with `tickInterval: 5`, `2` runs on ticks 7, 12, 17. */
   tickDelay?: number;
-  /** Cadence: run once per period, on the first tick at or after each. */
+  /**
+   * Runs once per period, such as `'5s'`. Each run starts on a tick, so the period cannot be shorter than the timer's
+   * interval.
+   */
   every?: Duration | DurationRange;
-  /** Cadence: run that long after the last run ended. */
+  /** Runs that long after the last run has ended. */
   cooldown?: Duration | DurationRange;
-  /** Cadence: run that many times a second. `Infinity` runs back to back. */
+  /** Runs that many times a second. `Infinity` runs back to back. */
   rate?: number;
-  /** Cadence: run at these calendar times, between ticks if need be. */
+  /** Runs at calendar times, such as those of `cron()`. These runs do not wait for a tick. */
   schedule?: Schedule;
-  /** Cadence: run once at that date, or straight away if it has passed. */
+  /** Runs once at that date, or straight away if it has passed. */
   at?: DateInput;
-  /** The wait before the first run of `every`, `cooldown` or `rate`. Alone: run once, after that long. */
+  /**
+   * Alone, it runs the task once, after that long. With `every`, `cooldown` or `rate`, it is the wait before the first
+   * run. The run starts on a tick.
+   */
   delay?: Duration | DurationRange;
 
-  /** Completes the task after so many runs, manual ones not counted. `0` or `null`: no limit. */
+  /** Completes the task after so many runs. Those of `runNow()` do not count. `0` and `null` mean no limit. */
   totalRuns?: number | null;
   /** No run starts before this date, and the cadence is counted from it. */
   startDate?: DateInput | null;
   /** No run starts at or after this date, and the task completes then. */
   stopDate?: DateInput | null;
-  /** Completes the task that long after it began, `delay` not counted. */
+  /** Completes the task that long after it began. Pauses and its `delay` do not count. */
   duration?: Duration;
   /** Asked before each run: `false` skips the run. */
   when?(task: TTask): unknown;
@@ -44,30 +50,39 @@ export interface OptionsOfTask<TData, TTask> {
   until?(task: TTask): unknown;
   /** Also runs at once, when the timer starts or the task joins a running timer. */
   lead?: boolean;
-  /** Runs on the next macrotask, not inside the tick. */
+  /** Starts each run just after its tick, on the next turn of the event loop. */
   defer?: boolean;
   /** tasktimer's name for `defer`. */
   immediate?: boolean;
   /** Delays each run by a random amount up to this, without moving later ones. */
   jitter?: Duration;
-  /** Which of several overdue runs happen. Default: `'all'` for tasks counted in ticks, else `'latest'`. */
+  /**
+   * What happens when several runs are overdue, as after a blocked thread: `'all'` of them run, or only the
+   * `'latest'`. Default: `'all'` for tasks that count ticks, and else `'latest'`.
+   */
   catchUp?: 'all' | 'latest';
-  /** Skips a run that would start this long after it was due. */
+  /** Skips a run that would start this late, or later. */
   maxLateness?: Duration;
   /**
    * When the task last ran, such as before a restart. With `every` or `cooldown`, the first run is due one period
    * after it, or at once if that has passed. With `schedule`, the times since then count as missed.
    */
   lastRunAt?: DateInput | null;
-  /** How many runs of this task may be in flight. Default: 1. */
+  /** How many runs of this task may be in progress at once. Default: 1. */
   concurrency?: number;
-  /** When all lanes are busy: skip the run (default), let the newest wait, or abort the oldest. */
+  /**
+   * What happens to a run that falls due while the task is still busy: `'skip'` it (default), `'queue'` it, or
+   * `'replace'` the oldest run.
+   */
   overlap?: 'skip' | 'queue' | 'replace';
-  /** After this long, aborts the run's signal, fails it with `TIMEOUT` and frees its lane. */
+  /** Fails a run that takes longer, with `TIMEOUT`, and aborts its signal. The task is then free to run again. */
   timeout?: Duration;
   /** Emits `taskSlow` for a run that takes longer. */
   warnAfter?: Duration;
-  /** After n failures in a row, skips runs for period × factorⁿ up to `max`, or for what the function returns. */
+  /**
+   * Skips runs for a while after a failure. Each failure in a row multiplies the task's period by `factor` (default
+   * 2), up to `max`. You can also pass a function that returns how long to rest.
+   */
   backoff?: { max: Duration; factor?: number } | ((failures: number) => Duration);
   /**
    * Tries a failed run again, so many more times. The waits are `delay` (default 1 s), and then `factor` (default 2)
@@ -76,7 +91,7 @@ export interface OptionsOfTask<TData, TTask> {
   retry?: number | { times: number; delay?: Duration; factor?: number; max?: Duration };
   /** `false`: the timer's `completed` event does not wait for this task. */
   monitored?: boolean;
-  /** `false`: due runs pass by, unreported. */
+  /** `false` switches the task off. Runs that fall due meanwhile are neither made up nor reported. */
   enabled?: boolean;
   /** Removes the task from its timer when it completes. */
   removeOnCompleted?: boolean;
@@ -136,9 +151,9 @@ export interface TaskProperties<TData> {
   readonly catchUp: 'all' | 'latest';
   /** A run this many ms late is skipped. */
   readonly maxLateness?: number;
-  /** Its number of lanes. */
+  /** How many of its runs may be in progress at once. */
   readonly concurrency: number;
-  /** What happens when all lanes are busy. */
+  /** What happens to a run that falls due while the task is still busy. */
   readonly overlap: 'skip' | 'queue' | 'replace';
   /** A run is given up after this many ms. */
   readonly timeout?: number;

@@ -32,7 +32,10 @@ export class Task<TData = unknown> extends BaseTask<TData, TaskTimer> {
 
 const isTask = (value: unknown): value is Task => isObject(value) && ENTRY in value;
 
-/** The options of a task. Name one cadence at most. With none, the task runs on every tick. */
+/**
+ * The options of a task. Give at most one of `every`, `cooldown`, `schedule`, `at`, `tickInterval` and `rate`.
+ * With none of them and no `delay`, the task runs on every tick.
+ */
 export interface TaskOptions<TData = unknown> extends OptionsOfTask<TData, Task<TData>> {}
 
 /**
@@ -159,7 +162,7 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
     return this;
   }
 
-  /** Makes the timer idle, at tick 0, and removes all tasks. Options and listeners stay. */
+  /** Makes the timer idle, at tick 0, removes all tasks and aborts their runs' signals. Options and listeners stay. */
   override reset(): this {
     this.#lastId = 0;
     return super.reset();
@@ -173,8 +176,8 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
   }
 
   /**
-   * Stops, lets runs go on for `grace`, aborts their signals, and resolves when they have ended.
-   * At `timeout`, counted from the call, it gives the rest up and rejects with `SHUTDOWN_TIMEOUT`.
+   * Stops, lets runs go on for `grace`, aborts their signals, and resolves when they have ended. If some are still
+   * going at `timeout`, counted from the call, it gives up on them and rejects with `SHUTDOWN_TIMEOUT`.
    */
   shutdown(options?: { grace?: Duration; timeout?: Duration }): Promise<void> {
     return this[CORE].shutdown(readOptions(options ?? {}, 'shutdown', { grace: readDuration, timeout: readDuration }));
