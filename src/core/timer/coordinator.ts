@@ -347,11 +347,13 @@ export class Coordinator implements TickerCore {
     const isCurrent = this.#reentrancy.mark();
     announceAll?.();
     for (const task of tasks) {
+      const hadEnded = task.hasEnded;
       announce?.(task);
       // A listener may have removed the task, or started the timer over and with that the task.
       if (!task.isInTimer || task.owner !== this.#owner) continue;
       if (isRunning && task.settings.lead && (isCurrent() || this.loop.state === 'stopped')) this.#offerLead(task);
-      if (isCurrent() && task.hasEnded) this.#reentrancy.change(task);
+      // What an add-on restores on an idle timer is left to the start.
+      if (isCurrent() && (this.loop.isStarted ? task.hasEnded : hadEnded)) this.#reentrancy.change(task);
     }
   }
 
