@@ -23,6 +23,10 @@ export interface AdmissionParts<Task extends TaskRuns> {
   clock: Clock;
   alarms: Alarms;
   maxCatchUp: number;
+}
+
+/** What admission tells, and asks of, the layer above it. */
+export interface AdmissionCallbacks<Task> {
   /** Whether a pause keeps pending runs from starting. */
   isPaused(): boolean;
   /** A share has been released, and must lapse on the next tick. */
@@ -37,12 +41,14 @@ export class Admission<Task extends TaskRuns> {
   readonly #slots: Slots<Task>;
   readonly #reentrancy: Reentrancy<Task>;
   readonly #parts: AdmissionParts<Task>;
+  readonly #callbacks: AdmissionCallbacks<Task>;
   readonly #waiting: Waiting<Task>;
   readonly #shares: Shares<Task>;
   /** The tasks with a backlog that a pause holds up. */
   readonly #paused = new Set<Task>();
 
-  constructor(parts: AdmissionParts<Task>) {
+  constructor(parts: AdmissionParts<Task>, callbacks: AdmissionCallbacks<Task>) {
+    this.#callbacks = callbacks;
     this.#parts = parts;
     this.#runner = parts.runner;
     this.#slots = parts.slots;
@@ -135,14 +141,14 @@ export class Admission<Task extends TaskRuns> {
 
   #advanceBacklog(task: Task, backlog: PendingRun<Task>[]): void {
     for (let next = backlog[0]; next; next = backlog[0]) {
-      if (this.#parts.isPaused()) return void this.#paused.add(task);
+      if (this.#callbacks.isPaused()) return void this.#paused.add(task);
       if (next.due.isShare && this.#shares.mustRest(task, () => this.#reentrancy.change(task))) return;
       if (this.#advance(next) === 'lane') return;
     }
   }
 
   #nextInQueue(): PendingRun<Task> | undefined {
-    return this.#slots.isLimited ? this.#slots.nextInQueue(this.#parts.isPaused()) : undefined;
+    return this.#slots.isLimited ? this.#slots.nextInQueue(this.#callbacks.isPaused()) : undefined;
   }
 
   #hasSlot(pending?: PendingRun<Task>): boolean {
@@ -183,7 +189,7 @@ export class Admission<Task extends TaskRuns> {
   #arrive(pending: PendingRun<Task>): void {
     pending.waitsFor = undefined;
     // A run with no delay to speak of belongs to its tick, which a pause lets finish.
-    if (pending.due.isShare || (pending.delay && this.#parts.isPaused())) this.#waitForLane(pending);
+    if (pending.due.isShare || (pending.delay && this.#callbacks.isPaused())) this.#waitForLane(pending);
     else this.#advance(pending);
   }
 
@@ -234,7 +240,7 @@ export class Admission<Task extends TaskRuns> {
     if (pending.isConfirmed) return true;
     // An endless share rests until the next tick, or it would ask without end.
     if (pending.count) this.#skip(pending, 'condition', pending.count < Infinity ? 1 : Infinity);
-    if (answer === 'complete') this.#parts.onComplete(task);
+    if (answer === 'complete') this.#callbacks.onComplete(task);
     return false;
   }
 
@@ -265,7 +271,7 @@ export class Admission<Task extends TaskRuns> {
       if (overdue.length > most) this.#skip(overdue[0] as PendingRun<Task>, 'late');
     } else if (due.isShare) {
       this.#shares.add(pending);
-      this.#parts.onShare();
+      this.#callbacks.onShare();
     } else {
       // Of the other runs, only the newest waits.
       const older = backlog.find((other) => !other.due.isCatchUp && !other.due.isShare);

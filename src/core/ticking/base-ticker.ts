@@ -9,13 +9,18 @@ import type { TickLoop } from './tick-loop.js';
 import { TICKER_READERS, type TickerSettings } from './ticker-options.js';
 import type { TypedEmitterClass } from './typed-emitter.js';
 
-/** The inner workings of a `Ticker` or a `TaskTimer`. Each method changes the state and emits its event. */
+/** The inner workings of a `Ticker` or a `TaskTimer`. */
 export interface TickerCore {
   /** The class, as messages name it. */
   readonly name: string;
   readonly settings: TickerSettings;
   readonly loop: TickLoop;
   readonly events: Events;
+  readonly states: States;
+}
+
+/** Takes a timer through its states. Each method changes the state and emits its event. */
+export interface States {
   start(): void;
   pause(): void;
   resume(): void;
@@ -52,7 +57,7 @@ export abstract class BaseTicker<
   }
 
   set interval(value: Duration) {
-    this[CORE].setInterval(TICKER_READERS.interval(value, `${this[CORE].name}: interval`));
+    this[CORE].states.setInterval(TICKER_READERS.interval(value, `${this[CORE].name}: interval`));
   }
 
   /** How closely ticks keep to their times. See the option of the same name. */
@@ -101,21 +106,21 @@ export abstract class BaseTicker<
 
   /** Starts at tick 0, even if the timer is running. The tasks of a `TaskTimer` keep their run counts. */
   start(): this {
-    if (!this[CORE].settings.signal?.aborted) this[CORE].start();
+    if (!this[CORE].settings.signal?.aborted) this[CORE].states.start();
     return this;
   }
 
   /** Pauses the timer. It remembers how much of the current interval has passed. */
   pause(): this {
     this[CORE].loop.pauseCalls++;
-    if (this.state === 'running') this[CORE].pause();
+    if (this.state === 'running') this[CORE].states.pause();
     return this;
   }
 
   /** Goes on after a pause, or starts an idle timer. It does nothing on a stopped timer: use `start()`. */
   resume(): this {
-    if (this.state === 'paused') this[CORE].resume();
-    else if (this.state === 'idle' && !this[CORE].settings.signal?.aborted) this[CORE].start();
+    if (this.state === 'paused') this[CORE].states.resume();
+    else if (this.state === 'idle' && !this[CORE].settings.signal?.aborted) this[CORE].states.start();
     return this;
   }
 
@@ -123,13 +128,13 @@ export abstract class BaseTicker<
    * Stops the ticks. A `TaskTimer` starts no more runs, not even those that wait, and lets those in progress finish.
    */
   stop(): this {
-    this[CORE].stop();
+    this[CORE].states.stop();
     return this;
   }
 
   /** Makes the timer idle, at tick 0. Options and listeners stay. */
   reset(): this {
-    this[CORE].reset();
+    this[CORE].states.reset();
     return this;
   }
 
@@ -140,12 +145,12 @@ export abstract class BaseTicker<
 
   /** @internal */
   [DISPOSE](): void {
-    this[CORE].dispose();
+    this[CORE].states.dispose();
   }
 
   /** @internal */
   async [ASYNC_DISPOSE](): Promise<void> {
-    await this[CORE].dispose();
+    await this[CORE].states.dispose();
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Duration } from '../input/duration.js';
-import { BaseTicker, type TickerCore } from './base-ticker.js';
+import { BaseTicker, type States, type TickerCore } from './base-ticker.js';
 import { CORE } from './core-key.js';
 import type { Emitter } from './emitter.js';
 import { Events } from './events.js';
@@ -31,11 +31,7 @@ function createCore(ticker: Emitter, settings: TickerSettings): TickerCore {
     announce('stopped');
   };
   const signal = new StopSignal(settings.signal, stop);
-  return {
-    name: 'Ticker',
-    settings,
-    loop,
-    events,
+  const states: States = {
     start() {
       loop.start();
       announce('started');
@@ -57,6 +53,7 @@ function createCore(ticker: Emitter, settings: TickerSettings): TickerCore {
     setInterval: (interval) => loop.setInterval(interval),
     dispose: stop,
   };
+  return { name: 'Ticker', settings, loop, events, states };
 }
 
 /** A drift-corrected timer without tasks, for those who only listen to `tick`. It is much smaller than `TaskTimer`. */

@@ -84,7 +84,8 @@ export const readTimer = /* @__PURE__ */ accepting<TaskTimer>(
 /** What an add-on may do to a timer beyond its public API. */
 export function extensionOf(timer: TaskTimer): Extension {
   const core = timer[CORE];
-  const { events, settings, shutdownSteps } = core;
+  const { events, settings, loop, lifecycle, nextRuns, requests } = core;
+  const { shutdownSteps } = core.states;
   return {
     clock: settings.clock,
     maxCatchUp: settings.maxCatchUp,
@@ -102,10 +103,10 @@ export function extensionOf(timer: TaskTimer): Extension {
     dueTimeOf(task) {
       const { cadence } = task[ENTRY];
       if (!cadence || cadence.unit === 'date' || cadence.next === Infinity) return undefined;
-      return cadence.unit === 'tick' ? core.loop.grid.timeOf(cadence.next) : cadence.next;
+      return cadence.unit === 'tick' ? loop.grid.timeOf(cadence.next) : cadence.next;
     },
-    progressOf: (task) => core.progressOf(task[ENTRY]),
-    restore: (task, progress) => core.restore(task[ENTRY], progress),
+    progressOf: (task) => nextRuns.progressOf(task[ENTRY]),
+    restore: (task, progress) => lifecycle.restore(task[ENTRY], progress, loop),
     control(task, controller) {
       const entry = task[ENTRY];
       entry.controller = controller;
@@ -114,10 +115,11 @@ export function extensionOf(timer: TaskTimer): Extension {
           new Promise((resolve) => {
             const onOutcome = (outcome: Run | SkipReason | 'refused') =>
               resolve(outcome === 'refused' ? null : outcome);
-            if (entry.isInTimer) core.request(entry, { scheduledAt, missed, reason }, { signal, resolve: onOutcome });
+            if (entry.isInTimer)
+              requests.runFor(entry, scheduledAt, { missed, reason }, { signal, resolve: onOutcome });
             else resolve(null);
           }),
-        skip: (reason, count) => core.skip(entry, reason, count),
+        skip: (reason, count) => lifecycle.skip(entry, reason, count),
         update(options) {
           entry.controller = undefined;
           try {

@@ -1,5 +1,6 @@
 import type { Reentrancy } from '../reentrancy.js';
 import type { Admission } from '../running/admission.js';
+import type { SkipReason } from '../running/run-events.js';
 import type { Runner } from '../running/runner.js';
 import type { Planner } from '../scheduling/planner.js';
 import type { EventSender } from '../ticking/events.js';
@@ -19,8 +20,6 @@ export interface LifecycleParts {
   sharedSettings: SharedSettings;
   reentrancy: Reentrancy<TaskEntry>;
   events: EventSender<TaskFacts & { [REPLANNED]: unknown }>;
-  /** The last task that the timer waited for has completed. */
-  onAllCompleted(): void;
 }
 
 /** What a task is left with after a restart, or a time away. */
@@ -38,8 +37,11 @@ const ENDING_OPTIONS = ['stopDate', 'duration', 'until'] as const;
 /** The life of a task in a timer: it joins, changes, completes and leaves. Each step is done in both layers at once. */
 export class Lifecycle {
   readonly #parts: LifecycleParts;
+  readonly #onAllCompleted: () => void;
 
-  constructor(parts: LifecycleParts) {
+  /** `onAllCompleted`: the last task that the timer waited for has completed. */
+  constructor(parts: LifecycleParts, onAllCompleted: () => void) {
+    this.#onAllCompleted = onAllCompleted;
     this.#parts = parts;
   }
 
@@ -109,9 +111,14 @@ export class Lifecycle {
     });
   }
 
-  /** Has a task carry on from where it was. It emits nothing. */
-  restore(task: TaskEntry, { dueAt, runs, completed }: Progress): void {
-    const { planner } = this.#parts;
+  /** Reports due runs that will not start. */
+  skip(task: TaskEntry, reason: SkipReason, count: number): void {
+    this.#parts.reentrancy.change(task, () => this.#parts.admission.reportSkipped(task, reason, count));
+  }
+
+  /** Has a task carry on from where it was. On a timer that is not started, its completion is left to the start. */
+  restore(task: TaskEntry, { dueAt, runs, completed }: Progress, { isStarted }: { isStarted: boolean }): void {
+    const { planner, reentrancy } = this.#parts;
     if (runs !== undefined) task.resetCounts(runs);
     if (completed) {
       planner.unplan(task);
@@ -119,6 +126,7 @@ export class Lifecycle {
     } else if (dueAt !== undefined) {
       planner.replan(task, { change: () => planner.carryOver(task, { dueAt }) });
     }
+    if (isStarted) reentrancy.change(task);
   }
 
   /** Once none of a task's runs is left, completes it if it has ended, and else sees to its next turn. */
@@ -131,7 +139,7 @@ export class Lifecycle {
   }
 
   #complete(task: TaskEntry): void {
-    const { owner, tasks, planner, reentrancy, events, onAllCompleted } = this.#parts;
+    const { owner, tasks, planner, reentrancy, events } = this.#parts;
     const wasAwaited = isAwaited(task);
     planner.unplan(task);
     tasks.recount(task, () => {
@@ -142,7 +150,7 @@ export class Lifecycle {
     });
     reentrancy.untilInterrupted([
       () => events.emit('taskCompleted', undefined, task),
-      () => wasAwaited && !tasks.hasAwaited && onAllCompleted(),
+      () => wasAwaited && !tasks.hasAwaited && this.#onAllCompleted(),
     ]);
     // A listener may have reopened or removed it.
     if (task.settings.removeOnCompleted && task.isInTimer && task.isCompleted) this.remove(task);

@@ -123,7 +123,7 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
 
   /** How many runs have started since the timer did. */
   get taskRunCount(): number {
-    return this[CORE].runCount;
+    return this[CORE].runner.started;
   }
 
   /** The task with that id, if there is one. */
@@ -150,7 +150,7 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
     };
     const entries: TaskEntry[] = [];
     for (const item of items) entries.push(toTask(item, makeId)[ENTRY]);
-    core.add(entries, () => {
+    core.beginnings.add(entries, () => {
       this.#lastId = lastId;
     });
     return this;
@@ -158,7 +158,7 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
 
   /** Removes a task, and aborts the signals of its runs. */
   remove(task: string | Task): this {
-    this[CORE].remove(this.#find(task));
+    this[CORE].lifecycle.remove(this.#find(task));
     return this;
   }
 
@@ -170,9 +170,9 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
 
   /** Resolves when no run is in flight, or no run of the task with that id. */
   drain(id?: string): Promise<void> {
-    const core = this[CORE];
+    const { drains, tasks } = this[CORE];
     // A task that has been removed may still have runs to wait for.
-    return core.drain(id === undefined ? undefined : (core.tasks.getLeaving(id) ?? this.#find(id)));
+    return id === undefined ? drains.all() : drains.of(tasks.getLeaving(id) ?? this.#find(id));
   }
 
   /**
@@ -180,7 +180,9 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
    * going at `timeout`, counted from the call, it gives up on them and rejects with `SHUTDOWN_TIMEOUT`.
    */
   shutdown(options?: { grace?: Duration; timeout?: Duration }): Promise<void> {
-    return this[CORE].shutdown(readOptions(options ?? {}, 'shutdown', { grace: readDuration, timeout: readDuration }));
+    return this[CORE].states.shutdown(
+      readOptions(options ?? {}, 'shutdown', { grace: readDuration, timeout: readDuration }),
+    );
   }
 
   /** Its state and its tasks, without functions. */

@@ -1,0 +1,75 @@
+import { type DueRun, dueRun } from '../due-run.js';
+import type { Reentrancy } from '../reentrancy.js';
+import type { Admission } from '../running/admission.js';
+import { withoutAsyncContext } from '../ticking/async-context.js';
+import type { EventSender } from '../ticking/events.js';
+import type { TickLoop } from '../ticking/tick-loop.js';
+import type { TaskFacts } from './events.js';
+import type { Lifecycle } from './lifecycle.js';
+import type { TaskEntry, TaskOwner } from './task-entry.js';
+import type { TaskList } from './task-list.js';
+
+/** What beginnings are made from. */
+export interface BeginningParts {
+  owner: TaskOwner;
+  tasks: TaskList;
+  loop: Pick<TickLoop, 'state' | 'isStarted'>;
+  lifecycle: Lifecycle;
+  admission: Admission<TaskEntry>;
+  reentrancy: Reentrancy<TaskEntry>;
+  events: EventSender<TaskFacts>;
+}
+
+/** A task begins when it is added, and when the timer starts. Its `lead` run is due then, or it completes if it has ended. */
+export class Beginnings {
+  readonly #parts: BeginningParts;
+  readonly #onDue: (task: TaskEntry, due: DueRun) => void;
+
+  constructor(parts: BeginningParts, onDue: (task: TaskEntry, due: DueRun) => void) {
+    this.#parts = parts;
+    this.#onDue = onDue;
+  }
+
+  /** Adds all of the tasks or, if it throws, none. `onAccepted` is called before any listener. */
+  add(added: TaskEntry[], onAccepted: () => void): void {
+    const { owner, tasks, loop, lifecycle, reentrancy, events } = this.#parts;
+    tasks.checkNew(added, owner);
+    onAccepted();
+    for (const task of added) lifecycle.join(task);
+    const isCurrent = reentrancy.mark();
+    const wasRunning = loop.state === 'running';
+    for (const task of added) {
+      const hadEnded = task.hasEnded;
+      events.emit('taskAdded', undefined, task);
+      if (wasRunning) this.#offerLead(task, isCurrent());
+      // What an add-on restores on an idle timer is left to the start.
+      if (isCurrent() && (loop.isStarted ? task.hasEnded : hadEnded)) reentrancy.change(task);
+    }
+  }
+
+  /** The timer has started, and planned these tasks. `announce` tells the listeners so. */
+  onStart(tasks: TaskEntry[], announce: () => void): void {
+    const { reentrancy } = this.#parts;
+    const isCurrent = reentrancy.mark();
+    announce();
+    for (const task of tasks) {
+      this.#offerLead(task, isCurrent());
+      if (isCurrent() && task.hasEnded) reentrancy.change(task);
+    }
+  }
+
+  /** `isCurrent`: no listener or callback has stopped the timer, or started it over, since the task was planned. */
+  #offerLead(task: TaskEntry, isCurrent: boolean): void {
+    const { owner, loop, admission, lifecycle } = this.#parts;
+    const { lead, startDate = -Infinity, stopDate = Infinity } = task.settings;
+    // If its first run is overdue, that is about to start anyway.
+    if (!lead || !task.isInTimer || task.owner !== owner || task.hasEnded || task.cadence?.isOverdue) return;
+    const { clock } = owner.settings;
+    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead' });
+    if (due.scheduledAt < startDate || due.scheduledAt >= stopDate) return;
+
+    if (isCurrent && loop.state === 'running') withoutAsyncContext(() => this.#onDue(task, due));
+    else if (isCurrent && task.isOwedRuns) admission.offerOnResume(task, due);
+    else if (loop.state === 'stopped' && task.isOwedRuns) lifecycle.skip(task, 'cancelled', 1);
+  }
+}

@@ -1,0 +1,148 @@
+import type { Reentrancy } from '../reentrancy.js';
+import type { Admission } from '../running/admission.js';
+import type { Drains } from '../running/drains.js';
+import type { Runner } from '../running/runner.js';
+import { type ShutdownLimits, shutDown } from '../running/shutdown.js';
+import type { Planner } from '../scheduling/planner.js';
+import type { States } from '../ticking/base-ticker.js';
+import type { EventSender } from '../ticking/events.js';
+import { StopSignal } from '../ticking/stop-signal.js';
+import type { TickFacts } from '../ticking/tick-events.js';
+import type { TickLoop } from '../ticking/tick-loop.js';
+import type { TickerSettings } from '../ticking/ticker-options.js';
+import type { Beginnings } from './beginnings.js';
+import type { Lifecycle } from './lifecycle.js';
+import type { TaskEntry } from './task-entry.js';
+import type { TaskList } from './task-list.js';
+import { checkFitsInterval } from './task-settings.js';
+
+/** The parts that a change of state concerns. */
+export interface StateParts {
+  settings: Pick<TickerSettings, 'clock' | 'interval' | 'signal'>;
+  tasks: TaskList;
+  loop: TickLoop;
+  planner: Planner<TaskEntry>;
+  admission: Admission<TaskEntry>;
+  runner: Runner<TaskEntry>;
+  drains: Drains<TaskEntry>;
+  lifecycle: Lifecycle;
+  beginnings: Beginnings;
+  reentrancy: Reentrancy<TaskEntry>;
+  events: EventSender<TickFacts>;
+}
+
+/** Takes all layers of a timer through start, pause, stop and reset together. */
+export class TimerStates implements States {
+  /** What add-ons have still to do in a shutdown, once the runs have ended. */
+  readonly shutdownSteps = new Set<() => Promise<void>>();
+  readonly #parts: StateParts;
+  readonly #signal: StopSignal;
+
+  constructor(parts: StateParts) {
+    this.#parts = parts;
+    this.#signal = new StopSignal(parts.settings.signal, () => this.dispose());
+  }
+
+  start(): void {
+    const { settings, tasks, loop, planner, runner, beginnings, events } = this.#parts;
+    const calledAt = settings.clock.now();
+    const reportCancelled = this.#halt();
+    const beginning: TaskEntry[] = [];
+    runner.started = 0;
+    loop.start(() => {
+      for (const task of tasks.all()) {
+        task.addedOnTick = 0;
+        planner.plan(task);
+        if (task.settings.lead || task.hasEnded) beginning.push(task);
+      }
+    }, calledAt);
+    planner.setRunning(true);
+    this.watchSignal();
+    beginnings.onStart(beginning, () => {
+      reportCancelled();
+      events.emit('started');
+    });
+  }
+
+  pause(): void {
+    const { loop, planner, events } = this.#parts;
+    loop.pause();
+    planner.setRunning(false);
+    events.emit('paused');
+  }
+
+  resume(): void {
+    const { loop, planner, admission, events } = this.#parts;
+    loop.resume();
+    planner.setRunning(true);
+    events.emit('resumed');
+    if (loop.isStarted) loop.checkCalendar();
+    admission.resume();
+  }
+
+  stop(): void {
+    const { loop, runner, events } = this.#parts;
+    const { isStarted } = loop;
+    if (isStarted) loop.stop();
+    // Even a timer that is not started may have manual runs that wait.
+    const reportCancelled = this.#halt();
+    this.watchSignal();
+    reportCancelled();
+    runner.stop(runner.active.toArray());
+    if (isStarted) events.emit('stopped');
+  }
+
+  reset(): void {
+    const { tasks, loop, runner, lifecycle, events } = this.#parts;
+    const reportCancelled = this.#halt();
+    const leavings = [...tasks.all()].map((task) => lifecycle.leave(task));
+    loop.reset();
+    runner.started = 0;
+    this.watchSignal();
+    reportCancelled();
+    for (const finishLeaving of leavings) finishLeaving?.();
+    events.emit('reset');
+  }
+
+  setInterval(interval: number): void {
+    const { settings, tasks, loop, planner } = this.#parts;
+    if (interval === settings.interval) return;
+    for (const task of tasks.all()) checkFitsInterval(task.id, task.settings, interval);
+    loop.setInterval(interval);
+    for (const task of tasks.all()) planner.afterTicksMoved(task);
+  }
+
+  shutdown(limits: ShutdownLimits): Promise<void> {
+    const { runner, drains, settings, loop } = this.#parts;
+    const stop = (): void => this.stop();
+    return shutDown(
+      { runner, drains, clock: settings.clock, alarms: loop.alarms, stop, steps: this.shutdownSteps },
+      limits,
+    );
+  }
+
+  dispose(): Promise<void> {
+    return this.shutdown({});
+  }
+
+  /** Listens to the option `signal` for as long as there is something to shut down. */
+  watchSignal(): void {
+    this.#signal.listen(this.#parts.loop.isStarted || this.#parts.runner.active.size > 0);
+  }
+
+  /** Empties every queue. Returns what is left to do once the new state is whole. */
+  #halt(): () => void {
+    const { tasks, planner, lifecycle, reentrancy } = this.#parts;
+    const affected: [TaskEntry, number][] = [];
+    reentrancy.interrupt();
+    planner.setRunning(false);
+    for (const task of tasks.all()) {
+      const cancelled = lifecycle.withdraw(task);
+      if (cancelled || task.isBusy) affected.push([task, cancelled]);
+    }
+    planner.rewind();
+    return () => {
+      for (const [task, count] of affected) lifecycle.skip(task, 'cancelled', count);
+    };
+  }
+}
