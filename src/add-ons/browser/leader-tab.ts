@@ -1,50 +1,50 @@
 import { readText } from '../../core/input/readers.js';
 
 interface LeaderTab {
-  /** Whether this tab leads just now. It is `false` until the election, a moment after the call. */
+  /** Whether this tab is the leader now. Picking the leader takes a moment, so it is `false` at first. */
   readonly isLeader: boolean;
-  /** Steps down for good, so that another tab leads. */
+  /** Takes this tab out for good. If it was the leader, another tab takes over. */
   release(): void;
 }
 
 /**
- * Elects one of the tabs of this origin that use the same name, for `when: () => tab.isLeader`.
- * Where there are no Web Locks, every tab leads.
+ * Picks one leader among the tabs of this origin that use the same name. Give a task `when: () => tab.isLeader`,
+ * and it runs in that tab alone. Where the Web Locks API is missing, as over plain HTTP, every tab leads.
  */
 export function leaderTab(name: string): LeaderTab {
   readText(name, 'leaderTab: name');
   const locks = globalThis.navigator?.locks;
   const listening = new AbortController();
-  let candidacy: AbortController | undefined;
+  let lockRequest: AbortController | undefined;
   let isLeader = false;
 
-  const stand = (): void => {
-    if (candidacy) return;
-    candidacy = new AbortController();
-    const { signal } = candidacy;
+  const requestLock = (): void => {
+    if (lockRequest) return;
+    lockRequest = new AbortController();
+    const { signal } = lockRequest;
     const lead = (): Promise<unknown> | undefined => {
       if (signal.aborted) return undefined;
       isLeader = true;
       return new Promise((resolve) => signal.addEventListener('abort', resolve));
     };
-    // A sandboxed frame has the API but is refused every lock, which is the same as having none.
+    // A sandboxed frame has the API but is refused every lock. It leads, like a page without the API.
     if (locks) locks.request(`tickwell:${name}`, { signal }, lead).catch(lead);
     else lead();
   };
 
-  const standDown = (): void => {
+  const releaseLock = (): void => {
     isLeader = false;
-    candidacy?.abort();
-    candidacy = undefined;
+    lockRequest?.abort();
+    lockRequest = undefined;
   };
 
-  // A frozen or cached page runs no task, yet would keep its lock, or its place in the line for it.
+  // A page that is frozen, or in the back/forward cache, runs no task. So it must neither hold the lock nor wait for it.
   const page = globalThis.document;
-  page?.addEventListener('freeze', standDown, { signal: listening.signal });
-  page?.addEventListener('resume', stand, { signal: listening.signal });
-  page?.defaultView?.addEventListener('pagehide', standDown, { signal: listening.signal });
-  page?.defaultView?.addEventListener('pageshow', stand, { signal: listening.signal });
-  stand();
+  page?.addEventListener('freeze', releaseLock, { signal: listening.signal });
+  page?.addEventListener('resume', requestLock, { signal: listening.signal });
+  page?.defaultView?.addEventListener('pagehide', releaseLock, { signal: listening.signal });
+  page?.defaultView?.addEventListener('pageshow', requestLock, { signal: listening.signal });
+  requestLock();
 
   return {
     get isLeader() {
@@ -52,7 +52,7 @@ export function leaderTab(name: string): LeaderTab {
     },
     release() {
       listening.abort();
-      standDown();
+      releaseLock();
     },
   };
 }

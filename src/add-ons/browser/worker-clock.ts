@@ -11,9 +11,9 @@ onmessage = ({ data: [id, ms] }) => {
 };`;
 
 /**
- * A clock that stays on time in a hidden tab, where browsers throttle the page's timeouts but not a
- * worker's. The worker exists only while something sleeps. Where there can be none, the clock warns
- * once and works as the default one does.
+ * A `clock` option that keeps a timer on time in a hidden tab. Browsers slow down the timeouts of such a tab, but not
+ * those of a Web Worker, so this clock waits in one. The worker exists only while the timer is waiting for something.
+ * If no worker can be started, the clock warns once and then works like the default clock.
  */
 export function workerClock(): Clock {
   const sleepers = new Map<number, () => void>();
@@ -22,20 +22,23 @@ export function workerClock(): Clock {
   let url: string | undefined;
   let isUnavailable = false;
 
-  const dismiss = (): void => {
+  const stopWorker = (): void => {
     worker?.terminate();
     if (url) URL.revokeObjectURL(url);
     worker = url = undefined;
   };
 
   const giveUp = (cause: unknown): void => {
-    dismiss();
+    stopWorker();
     if (!isUnavailable)
-      console.warn('tickwell: workerClock() has no worker, so a hidden tab will be throttled.', cause);
+      console.warn(
+        'tickwell: workerClock() has no worker, so ticks will come late while the tab is hidden. The cause:',
+        cause,
+      );
     isUnavailable = true;
   };
 
-  const hire = (): void => {
+  const startWorker = (): void => {
     try {
       url = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' }));
       worker = new Worker(url);
@@ -59,18 +62,18 @@ export function workerClock(): Clock {
         if (!sleepers.delete(id)) return;
         cancelOnPage();
         worker?.postMessage([id]);
-        // A timer that goes on has asked for its next sleep by then.
-        queueMicrotask(() => sleepers.size || dismiss());
+        // A running timer asks for its next sleep before this microtask, and so keeps the worker.
+        queueMicrotask(() => sleepers.size || stopWorker());
       };
       const ring = (): void => {
         cancel();
         wake();
       };
-      // The page's timeout races the worker's, so no wake is lost while a worker starts, or if it fails to.
+      // The page sets a timeout too, and the first of the two wins. That covers a worker that is slow to start, or fails.
       const cancelOnPage = pageClock.sleep(ms, ring, hints);
       sleepers.set(id, ring);
       if (ms > 0) {
-        if (!worker && !isUnavailable) hire();
+        if (!worker && !isUnavailable) startWorker();
         worker?.postMessage([id, Math.ceil(ms)]);
       }
       return cancel;
