@@ -56,6 +56,25 @@ describeWith(CHROMIUM, 'Chromium', 'tabs', () => {
     await tab.close();
   });
 
+  it('loads and runs where Symbol.dispose is missing', async () => {
+    // The well-known symbols cannot be deleted, so the page gets a Symbol without these two.
+    const withoutDispose = `const RealSymbol = Symbol;
+      window.Symbol = new Proxy((name) => RealSymbol(name), {
+        get: (_, name) => (/dispose/i.test(String(name)) ? undefined : RealSymbol[name]),
+      });`;
+    const tab = await open({
+      html: `<script>${withoutDispose}</script><script src="/dist/tickwell.full.min.js"></script>`,
+    });
+    const outcome = await tab.evaluate(async () => {
+      const timer = new tickwell.TaskTimer(10).add(() => {}).start();
+      // Compilers look for this symbol where the real one is missing.
+      for await (const { tick } of timer) if (tick > 1) timer[Symbol.for('Symbol.dispose')]();
+      return [typeof Symbol.dispose, 'undefined' in timer, timer.taskRunCount > 0, timer.state];
+    });
+    expect(outcome).toEqual(['undefined', false, true, 'stopped']);
+    await tab.close();
+  });
+
   it('is throttled in a hidden tab on the default clock but not on the worker clock, and loses no tick on either', async () => {
     const tab = await open();
     const front = await open();
