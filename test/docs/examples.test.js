@@ -97,7 +97,7 @@ describeWith(CHROMIUM, 'Chromium', 'examples for pages', () => {
   );
 
   it('the React effect polls, and leaves no timer behind', async () => {
-    const contents = `${BLOCKS.find(({ language }) => language === 'jsx').code}
+    const contents = `${BLOCKS.find(({ language, code }) => language === 'jsx' && code.includes('timer.shutdown()')).code}
       import { StrictMode } from 'react';
       import { createRoot } from 'react-dom/client';
       const { start } = TaskTimer.prototype;
