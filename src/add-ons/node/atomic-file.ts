@@ -42,7 +42,7 @@ async function followLinks(path: string): Promise<string> {
 }
 
 /** Writes a new file through to the disk, with the owner and the permissions of the one that it is to replace. */
-async function writeNewFile(path: string, text: string, old: Stats | undefined): Promise<void> {
+async function writeNewFile(path: string, bytes: Buffer, old: Stats | undefined): Promise<void> {
   const file = await open(path, 'wx', old?.mode);
   try {
     if (old) {
@@ -50,7 +50,7 @@ async function writeNewFile(path: string, text: string, old: Stats | undefined):
       await file.chown(old.uid, old.gid).catch(() => file.chown(-1, old.gid).catch(ignore));
       await file.chmod(old.mode).catch(ignore);
     }
-    await file.writeFile(text);
+    await file.writeFile(bytes);
     await file.sync();
   } finally {
     await file.close();
@@ -81,7 +81,7 @@ function renameIfUnchanged(temporary: string, path: string, old: Snapshot | unde
  * Replaces a file, or makes it and its folder. Gives `false`, and changes nothing, if the file is no longer
  * what `old` says.
  */
-export async function replaceFile(path: string, text: string, old: Snapshot | undefined): Promise<boolean> {
+export async function replaceFile(path: string, bytes: Buffer, old: Snapshot | undefined): Promise<boolean> {
   const target = await followLinks(path);
   // A rename asks only for the folder's permission, and would replace a file that was made read-only.
   if (old) await access(target, constants.W_OK).catch(ignoreMissing);
@@ -89,7 +89,7 @@ export async function replaceFile(path: string, text: string, old: Snapshot | un
 
   const temporary = temporaryPathFor(target);
   try {
-    await writeNewFile(temporary, text, old?.stats);
+    await writeNewFile(temporary, bytes, old?.stats);
     if (!renameIfUnchanged(temporary, target, old)) return false;
   } finally {
     await rm(temporary, { force: true }).catch(ignore);

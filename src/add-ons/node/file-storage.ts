@@ -25,28 +25,38 @@ const WRITE_REMEDIES: Record<string, string> = {
   EBUSY: 'If the file is mounted into a container, mount its folder instead.',
 };
 
-async function load(path: string): Promise<{ items: Items; snapshot: Snapshot | undefined }> {
+/** What a storage has written. As long as the file has those bytes, they need not be parsed again. */
+interface Written {
+  bytes: Buffer;
+  items: Items;
+}
+
+async function load(path: string, last?: Written): Promise<{ items: Items; snapshot: Snapshot | undefined }> {
   try {
     const snapshot = await readSnapshot(path);
-    return { items: snapshot ? parseItems(snapshot.bytes) : new Map(), snapshot };
+    if (!snapshot) return { items: new Map(), snapshot };
+    return { items: last?.bytes.equals(snapshot.bytes) ? last.items : parseItems(snapshot.bytes), snapshot };
   } catch (cause) {
     throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${messageOf(cause)}`, { cause });
   }
 }
 
 /** Reads the file anew for each write, so that it keeps other writers' keys and never overwrites a damaged file. */
-async function save(path: string, changes: Items): Promise<void> {
-  for (let isSaved = false; !isSaved; ) {
-    const { items, snapshot } = await load(path);
-    isSaved = await replaceFile(path, formatItems(new Map([...items, ...changes])), snapshot).catch((cause) => {
+async function save(path: string, changes: Items, last?: Written): Promise<Written> {
+  for (;;) {
+    const { items: old, snapshot } = await load(path, last);
+    const items = new Map([...old, ...changes]);
+    const bytes = Buffer.from(formatItems(items));
+    const isSaved = await replaceFile(path, bytes, snapshot).catch((cause) => {
       const message = `Cannot write ${path}: ${messageOf(cause)}. ${WRITE_REMEDIES[cause.code] ?? ''}`;
       throw Object.assign(new Error(message.trimEnd(), { cause }), { code: cause.code });
     });
+    if (isSaved) return { bytes, items };
   }
 }
 
 /**
- * A storage with `getItem` and `setItem` in one JSON file, which a crash never leaves half written.
+ * Makes a storage for `persist`, or for your own text. It is one JSON file, which a crash never leaves half written.
  * The first write makes the file and its folder. Calls take effect in the order they were made.
  * A file that is damaged, or is not such a storage, is refused with `LOAD_FAILED` and never overwritten.
  */
@@ -55,7 +65,7 @@ export function fileStorage(path: string | URL): FileStorage {
   let lastCall: Promise<unknown> = Promise.resolve();
   /** The last write in the queue, for as long as later changes can still join it. */
   let openWrite: { changes: Items; saved: Promise<void> } | undefined;
-  let hasSaved = false;
+  let lastWritten: Written | undefined;
 
   function enqueue<T>(call: () => Promise<T>): Promise<T> {
     const result = lastCall.then(call);
@@ -65,17 +75,17 @@ export function fileStorage(path: string | URL): FileStorage {
 
   async function write(changes: Items): Promise<void> {
     if (openWrite?.changes === changes) openWrite = undefined;
-    await save(file, changes);
+    const isFirst = !lastWritten;
+    lastWritten = await save(file, changes, lastWritten);
     // Not before: beside a file that is refused, a leftover may be the only good copy.
-    if (!hasSaved) await removeLeftovers(file);
-    hasSaved = true;
+    if (isFirst) await removeLeftovers(file);
   }
 
   return {
     async getItem(key) {
       readString(key, 'getItem: key');
       openWrite = undefined;
-      const { items } = await enqueue(() => load(file));
+      const { items } = await enqueue(() => load(file, lastWritten));
       return items.get(key) ?? null;
     },
     async setItem(key, value) {
