@@ -1,0 +1,56 @@
+import { show } from '../../../core/input/readers.js';
+import { TaskTimerError } from '../../../index.js';
+import { messageOf } from '../../shared/errors.js';
+import { formatRecords, parseRecords, type TaskRecords } from './format.js';
+
+/** Keeps text by key, as `localStorage`, `fileStorage()` and unstorage do. Either method may return a promise. */
+export interface TextStorage {
+  /** The text under a key, or `null` or `undefined` if there is none. It may also give the text parsed as JSON. */
+  getItem(key: string): unknown;
+  /** Stores text under a key. */
+  setItem(key: string, value: string): unknown;
+}
+
+/** The records under one key of a storage. */
+export class Store {
+  readonly #storage: TextStorage;
+  readonly #key: string;
+  /** What was stored last. As long as the storage gives that text back, it need not be parsed. */
+  #last: { text: string; records: TaskRecords } | undefined;
+
+  constructor(storage: TextStorage, key: string) {
+    this.#storage = storage;
+    this.#key = key;
+  }
+
+  /** The characters that were stored last. */
+  get size(): number {
+    return this.#last?.text.length ?? 0;
+  }
+
+  /** Rejects with `LOAD_FAILED` if the records cannot be read. */
+  async load(): Promise<TaskRecords> {
+    try {
+      return parseRecords(await this.#storage.getItem(this.#key));
+    } catch (cause) {
+      const message = `persist: cannot load the key ${show(this.#key)}: ${messageOf(cause)}`;
+      throw new TaskTimerError('LOAD_FAILED', message, { cause });
+    }
+  }
+
+  /** Reads the key anew each time, so that it keeps what others have stored, and never overwrites what it cannot read. */
+  async update(change: (records: TaskRecords) => void): Promise<void> {
+    try {
+      const stored = await this.#storage.getItem(this.#key);
+      const records = this.#last && stored === this.#last.text ? this.#last.records : parseRecords(stored);
+      this.#last = undefined;
+      change(records);
+      const text = formatRecords(records);
+      if (text !== stored) await this.#storage.setItem(this.#key, text);
+      this.#last = { text, records };
+    } catch (cause) {
+      const message = `persist: cannot write the key ${show(this.#key)}, and will try again: ${messageOf(cause)}`;
+      throw Object.assign(new Error(message, { cause }), { code: (cause as { code?: unknown } | undefined)?.code });
+    }
+  }
+}
