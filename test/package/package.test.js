@@ -10,7 +10,7 @@ import { runIn, TICKING } from './programs.js';
 const EXPORTS = {
   tickwell: 'ErrorCode Event State Task TaskTimer TaskTimerError Ticker formatDuration parseDuration',
   'tickwell/testing': 'ManualClock',
-  'tickwell/extras': 'Cooldown trace',
+  'tickwell/extras': 'Cooldown persist trace',
   'tickwell/cron': 'cron isCron repeat',
   'tickwell/browser': 'leaderTab pauseWhenAway workerClock',
   'tickwell/react': 'useTask useTick',

@@ -1,2 +1,3 @@
 export { Cooldown } from './cooldown.js';
+export { persist } from './persist/persist.js';
 export { trace } from './trace.js';

@@ -1,0 +1,108 @@
+import { readOptions, readText, withMethods } from '../../../core/input/readers.js';
+import type { Extension } from '../../../core/timer/extension.js';
+import type { Task, TaskTimer } from '../../../index.js';
+import { extensionOf, readTimer } from '../../shared/timer.js';
+import { Store, type TextStorage } from './store.js';
+import type { TaskTracker } from './task-tracker.js';
+import { TaskTrackers } from './task-trackers.js';
+import { Writer } from './writer.js';
+
+interface PersistOptions {
+  /** The key in the storage under which all the timer's tasks are kept. Default: `'tickwell'`. */
+  key?: string;
+}
+
+/** What `persist` gives. */
+interface Persistence {
+  /** Stops storing, and resolves after a last write. The timer runs on, and what is stored stays. */
+  close(): Promise<void>;
+}
+
+/** Passes what happens in a timer on to the trackers, and calls `onChange` after it. Returns functions that end that. */
+function follow(timer: TaskTimer, extension: Extension, trackers: TaskTrackers, onChange: () => void): (() => void)[] {
+  const { observe, onReplan, hasOwnId, isControlled } = extension;
+  const add = (task: Task): void => {
+    // A fleet keeps its own tasks in Redis, and a listener may have removed a task before it was announced.
+    if (!hasOwnId(task) || isControlled(task) || timer.get(task.id) !== task) return;
+    trackers.add(task);
+    onChange();
+  };
+  const tell = (task: Task, news: (tracker: TaskTracker) => void): void => {
+    const tracker = trackers.get(task);
+    if (!tracker) return;
+    news(tracker);
+    onChange();
+  };
+  const tellAll = (news: (tracker: TaskTracker) => void): void => {
+    for (const tracker of trackers.all()) news(tracker);
+    onChange();
+  };
+  const onReset = (): void => {
+    trackers.removeAll();
+    onChange();
+  };
+
+  const ends = [
+    observe(['taskAdded'], ({ task }) => add(task)),
+    observe(['taskRemoved'], ({ task }) => tell(task, () => trackers.remove(task))),
+    observe(['reset'], onReset),
+    // The start of a run changes no record.
+    observe(['task'], ({ task, run }) => trackers.get(task)?.onRunStart(run)),
+    observe(['taskEnd'], ({ task, run }) => tell(task, (tracker) => tracker.onRunEnd(run))),
+    observe(['taskSkipped'], ({ task, reason }) => tell(task, (tracker) => tracker.onSkip(reason))),
+    observe(['taskUpdated', 'taskCompleted'], ({ task }) => tell(task, (tracker) => tracker.refresh())),
+    onReplan((task) => tell(task, (tracker) => tracker.onReplan())),
+    observe(['started'], () => tellAll((tracker) => tracker.onTimerStart())),
+    observe(['resumed', 'clockJump'], () => tellAll((tracker) => tracker.refresh())),
+  ];
+  for (const task of timer.tasks) add(task);
+  return ends;
+}
+
+/**
+ * Lets a timer's tasks carry on after a restart. For each task with an `id` of its own, it stores when the task is next
+ * due, its `currentRuns`, and whether it has completed. Await it before you start the timer.
+ * It rejects with `LOAD_FAILED` if what is stored cannot be read. A write that fails is an `error` event of the timer.
+ *
+ * @example
+ * await persist(timer, localStorage);
+ * timer.add({ id: 'sync', every: '24h', callback: sync }).start();
+ */
+export async function persist(timer: TaskTimer, storage: TextStorage, options?: PersistOptions): Promise<Persistence> {
+  readTimer(timer, 'persist: timer');
+  withMethods('getItem', 'setItem')(storage, 'persist: storage');
+  const { key = 'tickwell' } = readOptions(options ?? {}, 'persist', { key: readText });
+  const extension = extensionOf(timer);
+
+  const store = new Store(storage, key);
+  const trackers = new TaskTrackers(await store.load(), { ...extension, timer });
+  const writer = new Writer({
+    clock: extension.clock,
+    async write() {
+      let onWritten = (): void => {};
+      await store.update((records) => {
+        onWritten = trackers.writeTo(records);
+      });
+      onWritten();
+      return store.size;
+    },
+    onError: extension.reportError,
+    // While the timer runs, that is for the timer to decide.
+    shouldKeepAlive: () => timer.state !== 'running',
+  });
+
+  const ends = [
+    ...follow(timer, extension, trackers, () => writer.noteChange()),
+    // The process may be about to end.
+    extension.observe(['stopped', 'paused'], () => void writer.flush()),
+  ];
+  const leaveShutdown = extension.onShutdown(() => writer.flush());
+  let closing: Promise<void> | undefined;
+  return {
+    close() {
+      for (const end of ends.splice(0)) end();
+      closing ??= writer.close().then(leaveShutdown);
+      return closing;
+    },
+  };
+}

@@ -1,0 +1,130 @@
+import type { Extension } from '../../../core/timer/extension.js';
+import type { Run, SkipReason, Task, TaskTimer } from '../../../index.js';
+import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf } from './cadence.js';
+import type { TaskRecord } from './format.js';
+
+/** What a tracker needs of its task's timer. */
+export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'wasCutShort'> & {
+  timer: Pick<TaskTimer, 'state' | 'interval'>;
+};
+
+/**
+ * Follows one task, and knows what to store of it. That lags behind the task itself, which moves on to its next due
+ * time as soon as a run starts: the record moves on only when the run has ended.
+ */
+export class TaskTracker {
+  readonly #task: Task;
+  readonly #view: TimerView;
+  #cadence: string;
+  /** When the oldest run that has not ended is due. This is what is stored. */
+  #dueAt: number | undefined;
+  /** When the task is next due. It is noted early, since a stopped timer no longer knows it. */
+  #nextDueAt: number | undefined;
+  /** The runs that are in flight or that a stop has cut short, oldest first. Manual runs are not among them. */
+  #unfinished: Run[] = [];
+  /** A stop has cancelled a run that was due. */
+  #hasCancelledRun = false;
+
+  constructor(task: Task, view: TimerView) {
+    this.#task = task;
+    this.#view = view;
+    this.#cadence = cadenceAsText(task, view.timer.interval);
+    if (task.run && task.run.duration === undefined) this.onRunStart(task.run);
+  }
+
+  /** Has the task carry on from its record. Across a change of cadence, only the count of runs carries on. */
+  restore(record: TaskRecord): void {
+    const task = this.#task;
+    const { clock, timer, restore } = this.#view;
+    // If the timer was started first, the task may have run by now, and that is newer than the record.
+    const isCurrent = record.cadence === this.#cadence && task.run?.reason !== 'scheduled';
+    if (isCurrent && record.dueAt !== undefined) {
+      const dueAt = checkDueAt(task, record.dueAt, { now: clock.wallTime(), interval: timer.interval });
+      this.#dueAt = this.#nextDueAt = dueAt;
+    }
+    restore(task, {
+      runs: record.runs > task.currentRuns ? record.runs : undefined,
+      dueAt: isCurrent ? this.#dueAt : undefined,
+      completed: isCurrent && record.completed && record.limits === limitsAsText(task),
+    });
+  }
+
+  toRecord(): TaskRecord {
+    const task = this.#task;
+    const { id } = task;
+    const runs = Math.max(0, task.currentRuns - this.#unfinished.length);
+    if (task.completed && !this.#unfinished.length && !this.#hasUnstartedRun) {
+      return { id, cadence: this.#cadence, runs, completed: true, limits: limitsAsText(task) };
+    }
+    return { id, cadence: this.#cadence, runs, dueAt: this.#dueAt && Math.round(this.#dueAt) };
+  }
+
+  /** The task's next due time may have moved. */
+  refresh(): void {
+    this.#nextDueAt = this.#view.progressOf(this.#task).dueAt ?? this.#nextDueAt;
+    this.#moveOn();
+  }
+
+  onTimerStart(): void {
+    // The task starts over, so what the last stop left undone is not made up.
+    this.#unfinished = this.#unfinished.filter(({ duration }) => duration === undefined);
+    this.#hasCancelledRun = false;
+    this.refresh();
+  }
+
+  /** The task has a new cadence or has been reset, so its old due times no longer count. */
+  onReplan(): void {
+    this.#cadence = cadenceAsText(this.#task, this.#view.timer.interval);
+    this.#dueAt = this.#nextDueAt = undefined;
+    this.#unfinished = [];
+    this.#hasCancelledRun = false;
+    this.refresh();
+  }
+
+  onRunStart(run: Run): void {
+    if (run.reason !== 'manual') this.#unfinished.push(run);
+    this.refresh();
+  }
+
+  onRunEnd(run: Run): void {
+    if (this.#isCutShort(run)) return;
+    const { schedule } = this.#task;
+    const index = this.#unfinished.indexOf(run);
+    if (index >= 0) this.#unfinished.splice(index, 1);
+    // A calendar time that has had its run must not come again with those that still wait.
+    if (schedule && run.reason === 'scheduled' && this.#hasUnstartedRun) {
+      this.#dueAt = nextTimeOf(schedule, run.scheduledAt) ?? this.#dueAt;
+    }
+    this.#afterTurn();
+  }
+
+  onSkip(reason: SkipReason): void {
+    if (reason !== 'cancelled') this.#afterTurn();
+    else if (this.#view.timer.state === 'stopped') this.#hasCancelledRun = true;
+  }
+
+  get #hasUnstartedRun(): boolean {
+    return this.#hasCancelledRun || this.#task.status === 'waiting';
+  }
+
+  /** Whether the timer's stop ended the run before its work was done, or while it had attempts left. */
+  #isCutShort(run: Run): boolean {
+    const { timer, wasCutShort } = this.#view;
+    if (timer.state !== 'stopped') return false;
+    return run.error === undefined ? wasCutShort(run) : run.attempt <= (this.#task.retry?.times ?? 0);
+  }
+
+  #afterTurn(): void {
+    const task = this.#task;
+    const { clock, progressOf } = this.#view;
+    // The timer has not planned the cooldown if it is stopped, and plans it only after it has reported a skip.
+    this.#nextDueAt = progressOf(task).dueAt ?? endOfCooldown(task, clock.wallTime()) ?? this.#nextDueAt;
+    this.#moveOn();
+  }
+
+  #moveOn(): void {
+    const oldest = this.#unfinished.find(({ reason }) => reason === 'scheduled');
+    if (oldest) this.#dueAt = oldest.scheduledAt;
+    else if (!this.#hasUnstartedRun) this.#dueAt = this.#nextDueAt;
+  }
+}
