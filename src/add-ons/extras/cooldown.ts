@@ -8,22 +8,32 @@ import { markRaw } from '../../core/ticking/host-protocols.js';
 import type { Clock, Duration, TaskOptions } from '../../index.js';
 
 interface CooldownOptions {
-  /** After n failures in a row, the wait is period × factorⁿ up to `max`, or what the function returns. */
+  /**
+   * Makes the wait longer after failures. Each failure in a row multiplies it by `factor`, up to `max`.
+   * A function is given the number of failures in a row, and returns the wait.
+   */
   backoff?: TaskOptions['backoff'];
-  /** When the work last ended. Without it, the gate starts open. */
+  /** When the work last ended. Without it, the first run may start at once. */
   lastRunAt?: DateInput | null;
   /** The source of time. Default: the host's. */
   clock?: Clock;
 }
 
-/** A gate for code with its own loop: it opens once the last run has ended and a period has passed. */
+/**
+ * Keeps a rest between the runs of work that you start yourself, without a timer. A run may start only when the last
+ * one has ended and the period has passed since.
+ *
+ * @example
+ * const cooldown = new Cooldown('30s');
+ * button.onclick = () => cooldown.run(refresh);
+ */
 export class Cooldown {
   readonly #period: number;
   readonly #backoff: Backoff | undefined;
   readonly #clock: Clock;
   /** The current wait: the period, or longer after failures. */
   #wait: number;
-  /** Monotonic time. */
+  /** When the wait began, in monotonic time. */
   #waitingSince = -Infinity;
   #inFlight = 0;
   #failures = 0;
@@ -46,12 +56,15 @@ export class Cooldown {
     return this.#inFlight > 0;
   }
 
-  /** The ms left of the wait; 0 once it is over. */
+  /** How many ms of the wait are left. It is 0 once the wait is over. */
   get remaining(): number {
     return Math.max(0, this.#waitingSince + this.#wait - this.#clock.now());
   }
 
-  /** Starts a run if the gate is open, or with `force`, and says whether it did. Call `finish()` afterwards. */
+  /**
+   * Returns `true` if a run may start now, and counts it as running until you call `finish()`.
+   * With `force`, it always may.
+   */
   tryStart(options?: { force?: boolean }): boolean {
     const { force } = readOptions(options ?? {}, 'tryStart', { force: readBoolean });
     if (!force && (this.running || this.remaining)) return false;
@@ -59,7 +72,7 @@ export class Cooldown {
     return true;
   }
 
-  /** Ends a run, and starts the wait. */
+  /** Ends a run, and starts the wait. Pass `failed: true` to count it as a failure for `backoff`. */
   finish(options?: { failed?: boolean }): void {
     const { failed } = readOptions(options ?? {}, 'finish', { failed: readBoolean });
     this.#inFlight = Math.max(0, this.#inFlight - 1);
@@ -71,7 +84,7 @@ export class Cooldown {
     }
   }
 
-  /** Runs `work` if the gate is open, and settles as it does. Resolves with `undefined` if the gate is shut. */
+  /** Calls `work` if a run may start now, and gives its result or its error. Otherwise it resolves with `undefined`. */
   async run<T>(work: () => T | PromiseLike<T>): Promise<T | undefined> {
     aFunction()(work, 'run: its argument');
     if (!this.tryStart()) return undefined;
@@ -85,7 +98,7 @@ export class Cooldown {
     }
   }
 
-  /** Starts the wait over, to debounce. */
+  /** Starts the wait over without a run. Call it on each keystroke, for example, to wait until the typing stops. */
   touch(): void {
     this.#waitingSince = this.#clock.now();
   }

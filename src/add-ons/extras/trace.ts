@@ -36,7 +36,7 @@ function detailsOf(event: AnyEvent): string {
   }
 }
 
-/** Logs one readable line per event, to `console.log` by default. Returns a function that ends it. */
+/** Logs a line for each event of a timer, to `log` or else to the console. Returns a function that stops the logging. */
 export function trace(timer: TaskTimer, log: (line: string) => void = (line) => console.log(line)): () => void {
   readTimer(timer, 'trace: timer');
   aFunction()(log, 'trace: log');

@@ -28,9 +28,10 @@ function toError({ cause, ...facts }: ErrorFacts): Error {
 }
 
 /**
- * A callback that runs the default export of a file, ESM or CJS, in a new process each time.
- * The export gets `{ id, data, run, signal }`. Its result or its error comes back as a copy.
- * If an abort ended the process before it gave either, the callback rejects with the signal's reason.
+ * Makes a task's callback that runs the default export of a file in a new process, so that heavy work does not hold up
+ * the timer. The file can be ESM or CommonJS. The export is given `{ id, data, run, signal }`, and a copy of what it
+ * returns or throws becomes the run's result or error.
+ * If the run is aborted and that ends the process, the callback rejects with the reason of the abort.
  */
 export function background(file: string | URL): (task: Task) => Promise<unknown> {
   const path = readPath(file, 'background: file');

@@ -11,9 +11,9 @@ const MAX_OUTPUT = 1024 * 1024;
 const MAX_QUOTE = 1000;
 
 interface CommandOptions {
-  /** The folder to run in. Default: this process's. */
+  /** The folder to run in. Default: the working directory of this process. */
   cwd?: string | URL;
-  /** Variables laid over this process's. `undefined` takes one away. */
+  /** Environment variables to add to those of this process. The value `undefined` takes one away. */
   env?: Record<string, string | undefined>;
 }
 
@@ -40,9 +40,9 @@ function collect(stream: Readable | null, keep: 'start' | 'end'): () => string {
 }
 
 /**
- * A callback that runs a program, with no shell. The run's result holds the first MiB of its stdout
- * and the last MiB of its stderr. Any exit code but 0 fails the run. If an abort ended the program,
- * the callback rejects with the signal's reason.
+ * Makes a task's callback that runs a program. No shell is involved, so each argument reaches the program as it is.
+ * The run's result holds the first MiB of stdout and the last MiB of stderr. Any exit code but 0 fails the run.
+ * If the run is aborted and that ends the program, the callback rejects with the reason of the abort.
  */
 export function command(
   file: string | URL,

@@ -37,8 +37,9 @@ async function loadTask(path: string): Promise<TaskOptions | undefined> {
 }
 
 /**
- * The tasks that the modules in a folder export, in name order, for `timer.add()`. A module's default export is
- * a task's options, a `Task`, or a callback with its options as named exports. The default `id` is the file's base name.
+ * Imports the files in a folder in the order of their names, and resolves with their tasks, ready for `timer.add()`.
+ * A file's default export is a task's options, a `Task`, or a callback whose options are named exports.
+ * A task without an `id` gets its file's name, less the extension.
  */
 export async function loadTasks(folder: string | URL): Promise<TaskOptions[]> {
   const root = readPath(folder, 'loadTasks: folder');

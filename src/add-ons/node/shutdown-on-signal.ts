@@ -61,10 +61,10 @@ async function endProcess(signal: NodeJS.Signals): Promise<void> {
 }
 
 /**
- * Shuts the timer down on SIGINT or SIGTERM, and then ends the process. Runs get `grace` (5 s) before
- * they are aborted. A second signal, or `timeout` (9 s), exits at once with a code that is not 0.
- * If the app listens for the signal too, as to close a server, it has until `timeout` to finish.
- * Returns a function that undoes it.
+ * Shuts the timer down on SIGINT or SIGTERM, and ends the process when the runs have ended. Runs that are still going
+ * after `grace` (default 5 s) are aborted. After `timeout` (default 9 s), or on a second signal, the process exits with
+ * a code that is not 0. If your app has its own listener for the signal, to close a server for example, the process is
+ * left until `timeout` to end by itself. Returns a function that undoes the call.
  */
 export function shutdownOnSignal(timer: TaskTimer, options?: { grace?: Duration; timeout?: Duration }): () => void {
   readTimer(timer, 'shutdownOnSignal: timer');
