@@ -1,6 +1,6 @@
-import { expect } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { ManualClock } from '../../src/add-ons/testing/index.js';
-import { TaskTimer, TaskTimerError } from '../../src/index.js';
+import { TaskTimer, TaskTimerError, Ticker } from '../../src/index.js';
 
 export const EPOCH = Date.parse('2027-02-01T00:00:00Z');
 export const MINUTE = 60_000;
@@ -9,9 +9,9 @@ export const DAY = 24 * HOUR;
 
 /**
  * A timer on a manual clock. `host` counts the timer's sleeps, and `distort` changes how long each lasts.
- * `log` holds what `note` and the watched events put there, each with its time.
+ * `log` holds what `note` and the watched events put there, each with its time. `Timer` is the class to make.
  */
-export function setup({ distort = (ms) => ms, wallTime = EPOCH, watch = [], ...options } = {}) {
+export function setup({ Timer = TaskTimer, distort = (ms) => ms, wallTime = EPOCH, watch = [], ...options } = {}) {
   const clock = new ManualClock({ wallTime });
   const host = { pending: 0, most: 0, longest: 0, wakes: 0 };
   const sleep = (ms, wake, hints) => {
@@ -33,7 +33,7 @@ export function setup({ distort = (ms) => ms, wallTime = EPOCH, watch = [], ...o
       cancel();
     };
   };
-  const timer = new TaskTimer({
+  const timer = new Timer({
     interval: 100,
     clock: { now: () => clock.now(), wallTime: () => clock.wallTime(), sleep },
     ...options,
@@ -87,6 +87,26 @@ export const HOSTS = [
   ['2 ms early', (ms) => (ms > 2 ? ms - 2 : ms)],
   ['7 ms late', (ms) => (ms ? ms + 7 : 0)],
 ];
+
+/** For `describe.each`: the two classes that tick. */
+export const TIMERS = [
+  ['Ticker', Ticker],
+  ['TaskTimer', TaskTimer],
+];
+
+/** A schedule with a time at each multiple of `period` ms. */
+export const eachMultipleOf = (period) => ({ next: (after) => (Math.floor(after / period) + 1) * period });
+
+/** Keeps a method of the console quiet for this test, and returns the arguments of its calls. */
+export const captureConsole = (method) => vi.spyOn(console, method).mockImplementation(noop).mock.calls;
+
+/** Returns the list that this test's uncaught exceptions go to. */
+export function captureUncaught() {
+  const errors = [];
+  process.setUncaughtExceptionCaptureCallback((error) => errors.push(error));
+  onTestFinished(() => process.setUncaughtExceptionCaptureCallback(null));
+  return errors;
+}
 
 export function expectRefusal(call, code, message) {
   let error;
