@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { EPOCH, fail, setup } from '../../support/setup.js';
+import { EPOCH, fail, noop, setup } from '../../support/setup.js';
 
 describe('runs of 250 ms on every tick', () => {
   const overlapping = async (options) => {
@@ -66,4 +66,87 @@ describe('runNow', () => {
     await clock.advance(100);
     expect(await inner).toBeNull();
   });
+});
+
+describe('a run that waits for its lane', () => {
+  const queued = async (options) => {
+    const world = setup({ watch: ['taskSkipped', 'taskCompleted'] });
+    const task = world.add({ overlap: 'queue', callback: () => world.wait(150), ...options });
+    world.timer.start();
+    await world.clock.advance(210);
+    return { ...world, task };
+  };
+
+  it.each([
+    ['the timer stops', ({ timer }) => timer.stop()],
+    ['the task is removed', ({ timer }) => timer.remove('a')],
+    ['the task is disabled', ({ task }) => task.update({ enabled: false })],
+    ['the task gets another cadence', ({ task }) => task.update({ every: '1h' })],
+  ])('is cancelled when %s', async (_, change) => {
+    const world = await queued();
+    change(world);
+    await world.clock.advance(80);
+    expect([world.task.starts, world.log]).toEqual([[100], ['taskSkipped a cancelled 1 at 210']]);
+  });
+
+  it('outlasts an update of another option', async () => {
+    const { task, clock, log } = await queued();
+    task.update({ timeout: '1m' });
+    await clock.advance(80);
+    expect([task.starts, log]).toEqual([[100, 250], []]);
+  });
+
+  it('starts when the task gets another lane', async () => {
+    const { task } = await queued();
+    expect(task.update({ concurrency: 2 }).starts).toEqual([100, 210]);
+  });
+
+  it('is held by a pause', async () => {
+    const { timer, task, clock } = await queued();
+    timer.pause();
+    await clock.advance(500);
+    expect(task.status).toBe('waiting');
+    timer.resume();
+    expect(task.starts).toEqual([100, 710]);
+  });
+
+  it('is cancelled at the stopDate, and the task completes with its last run', async () => {
+    const { clock, log } = await queued({ stopDate: EPOCH + 230 });
+    await clock.advance(80);
+    expect(log).toEqual(['taskSkipped a cancelled 1 at 230', 'taskCompleted a at 250']);
+  });
+});
+
+it('cancels the overdue runs that totalRuns has no room for', async () => {
+  const { timer, clock, add, wait, log } = setup({ watch: ['task', 'taskSkipped', 'taskCompleted'] });
+  add({ totalRuns: 2, callback: () => wait(10) });
+  timer.start();
+  clock.stall(400);
+  await clock.advance(50);
+  expect(log).toEqual([
+    'task a at 400',
+    'task a at 410',
+    'taskSkipped a cancelled 1 at 410',
+    'taskSkipped a cancelled 1 at 410',
+    'taskCompleted a at 420',
+  ]);
+});
+
+it('takes a run that is on time for no late one, even with a maxLateness of 0', async () => {
+  const { timer, clock, add } = setup();
+  const task = add({ maxLateness: 0 });
+  timer.start();
+  await clock.advance(150);
+  clock.stall(51);
+  await clock.advance(100);
+  expect(task.starts).toEqual([100, 300]);
+});
+
+it('runs a task by hand outside its dates and after it has completed, but not outside a timer', async () => {
+  const { timer, add } = setup();
+  const tasks = [add({ startDate: EPOCH + 500 }), add({ id: 'b', stopDate: EPOCH - 1 }), add({ id: 'c' }).complete()];
+  const removed = timer.add({ id: 'd', callback: noop }).get('d');
+  timer.start().remove(removed);
+  const runs = await Promise.all([...tasks, removed].map((task) => task.runNow()));
+  expect(runs.map((run) => run?.scheduledAt)).toEqual([EPOCH, EPOCH, EPOCH, undefined]);
 });

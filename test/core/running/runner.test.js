@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { EPOCH, fail, never, noop, setup } from '../../support/setup.js';
+import { captureConsole, EPOCH, fail, never, noop, setup } from '../../support/setup.js';
 
 it('gives a run up at its timeout, frees the lane, and ignores the late outcome', async () => {
   const { timer, clock, add, log, wait } = setup({ watch: ['task', 'taskError', 'taskEnd'] });
@@ -122,4 +122,151 @@ describe('callbacks', () => {
     expect({ ...timer.get('during').run }).toEqual({ ...run, startedAt: EPOCH + 207 });
     expect(timer.get('after').run).toBe(timer.get('after').run);
   });
+});
+
+describe.each([
+  ['shutdown()', (timer) => void timer.shutdown()],
+  ['remove()', (timer) => timer.remove('a')],
+  ['reset()', (timer) => timer.reset()],
+])('a callback that took its signal, and throws after %s', (_, abort) => {
+  const throwing = async (makeError) => {
+    const { timer, clock, add, log, wait } = setup({ watch: ['taskError'] });
+    const callback = async ({ signal }) => {
+      await wait(50);
+      throw makeError(signal.reason);
+    };
+    const task = add({ lead: true, callback });
+    abort(timer.start());
+    await clock.advance(50);
+    return { log, error: task.run.error, aborted: task.run.aborted, failures: task.stats.failures };
+  };
+  const causedBy = (cause) => new Error('wrapped', { cause });
+
+  it.each([
+    ['an error of its own', new TypeError('disk full')],
+    ['one that is caused by another', causedBy(new TypeError('disk full'))],
+    [
+      'one that is its own cause',
+      Object.defineProperty(new Error('circle'), 'cause', {
+        get: function self() {
+          return this;
+        },
+      }),
+    ],
+    ['one whose cause cannot be read', Object.defineProperty(new Error('closed'), 'cause', { get: fail })],
+  ])('has failed with %s', async (_, thrown) => {
+    const { error, ...rest } = await throwing(() => thrown);
+    expect(error).toBe(thrown);
+    expect(rest).toEqual({ log: [`taskError a ${thrown.message} at 50`], aborted: true, failures: 1 });
+  });
+
+  it.each([
+    ["the abort's reason", (reason) => reason],
+    ['an AbortError', () => Object.assign(new Error('cancelled'), { name: 'AbortError' })],
+    ['an error that is caused by one', (reason) => causedBy(causedBy(reason))],
+  ])('has not failed with %s', async (_, makeError) => {
+    expect(await throwing(makeError)).toEqual({ log: [], error: undefined, aborted: true, failures: 0 });
+  });
+});
+
+it.each([
+  ['nothing has aborted the run', (task) => task.signal, noop],
+  ['it never took its signal', noop, (timer) => timer.remove('a')],
+])("takes an AbortError for a failure of the callback's own if %s", async (_, look, abort) => {
+  const { timer, clock, add, log, wait } = setup({ watch: ['taskError'] });
+  const error = Object.assign(new Error('fetch gave up'), { name: 'AbortError' });
+  add({ lead: true, callback: (task) => wait(50, void look(task)).then(() => Promise.reject(error)) });
+  abort(timer.start());
+  await clock.advance(50);
+  expect(log).toEqual(['taskError a fetch gave up at 50']);
+});
+
+describe('a callback that hides its done parameter', () => {
+  const hiding = async (wrap, work) => {
+    const warnings = captureConsole('warn');
+    const { timer, clock, log, wait } = setup({ watch: ['taskError'] });
+    timer.add({ id: 'a', totalRuns: 2, callback: wrap((_, done) => work(done, wait)) }).start();
+    await clock.advance(300);
+    return { log, warnings, task: timer.get('a') };
+  };
+  const withRest =
+    (work) =>
+    (...args) =>
+      work(...args);
+  const withDefault =
+    (work) =>
+    (task, done = noop) =>
+      work(task, done);
+  const error = new Error('boom');
+
+  describe.each([
+    ['rest parameters', withRest],
+    ['a default', withDefault],
+  ])('behind %s', (_, wrap) => {
+    it.each([
+      ['at once', 0, (done) => done(error)],
+      ['before its promise settles', 10, (done, wait) => wait(10).then(() => done(error))],
+      ['after it has returned', 10, (done, wait) => void wait(10).then(() => [done(error), done(new Error('again'))])],
+    ])('has the error that it passes %s reported, with one warning', async (_, ms, work) => {
+      const { log, warnings, task } = await hiding(wrap, work);
+      expect(log).toEqual([`taskError a boom at ${100 + ms}`, `taskError a boom at ${200 + ms}`]);
+      expect(warnings).toEqual([
+        [expect.stringMatching(/^Task "a" called done, but .* does not declare .*\(task, done\) =>/)],
+      ]);
+      expect([task.run.error, task.stats.failures]).toEqual([error, 2]);
+    });
+  });
+
+  it('gets no warning for a done() without an error', async () => {
+    expect(await hiding(withRest, (done) => done(null, 'fine'))).toMatchObject({ log: [], warnings: [] });
+  });
+});
+
+it('gives no warning for a slow callback that calls done in the end', async () => {
+  const warnings = captureConsole('warn');
+  const { timer, clock, wait } = setup();
+  timer.add((_, done) => void wait(250).then(done)).start();
+  await clock.advance(500);
+  expect([warnings, timer.get('task1').stats]).toEqual([[], { runs: 2, failures: 0, skipped: 3 }]);
+});
+
+it('calls the callback with its task as `this`', async () => {
+  const callback = vi.fn();
+  const task = setup().timer.add({ id: 'a', callback }).get('a');
+  await task.runNow();
+  expect(callback.mock.contexts).toEqual([task]);
+});
+
+it('tells the same of a lead run, a late run and a run in another lane after their ends, though nobody looked', async () => {
+  const { timer, clock, wait } = setup();
+  timer.add([
+    { id: 'lead', every: '1h', lead: true, callback: noop },
+    { id: 'late', catchUp: 'latest', totalRuns: 1, callback: noop },
+    { id: 'lane', concurrency: 2, totalRuns: 2, callback: () => wait(20) },
+  ]);
+  timer.start();
+  clock.stall(250);
+  await clock.advance(40);
+  expect(timer.tasks.map(({ run }) => [run.reason, run.missed, run.lane, run.startedAt - EPOCH])).toEqual([
+    ['lead', 0, 0, 0],
+    ['scheduled', 1, 0, 250],
+    ['scheduled', 0, 1, 250],
+  ]);
+});
+
+it('keeps the newest run as task.run when an older one ends later', async () => {
+  const { timer, clock, wait } = setup();
+  const callback = ({ currentRuns }) => wait(currentRuns === 1 ? 300 : 10).then(() => currentRuns);
+  timer.add({ id: 'a', concurrency: 2, totalRuns: 2, callback }).start();
+  await clock.advance(500);
+  expect(timer.get('a').run).toMatchObject({ number: 2, result: 2, duration: 10 });
+});
+
+it("counts a listener's time towards neither of two runs on one tick", async () => {
+  const { timer, clock, add } = setup();
+  add().on('taskEnd', () => clock.stall(20));
+  const second = add({ id: 'b', callback: () => clock.stall(5) });
+  timer.start();
+  await clock.advance(150);
+  expect(second.run).toMatchObject({ startedAt: EPOCH + 120, duration: 5 });
 });

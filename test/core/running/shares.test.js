@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { setup } from '../../support/setup.js';
+import { EPOCH, setup } from '../../support/setup.js';
 
 describe('rate', () => {
   it('starts runs as lanes come free, and skips what is left at the next tick', async () => {
@@ -60,4 +60,32 @@ describe('rate', () => {
     await clock.advance(300);
     expect(when).toHaveBeenCalledTimes(3);
   });
+});
+
+it('lets the event loop turn after 5 ms of runs in a row', async () => {
+  const { timer, clock, add, note, log } = setup({ watch: ['task'] });
+  add({
+    rate: 50,
+    callback: ({ currentRuns }) => [currentRuns === 1 && clock.sleep(0, () => note('turn')), clock.stall(2.5)],
+  });
+  timer.start();
+  await clock.advance(150);
+  expect(log.slice(0, 4)).toEqual(['task a at 100', 'task a at 102.5', 'turn at 105', 'task a at 105']);
+});
+
+it('skips what is left of a share at the next tick, on a timer that would else sleep', async () => {
+  const { timer, clock, add, wait, log } = setup({ watch: ['taskSkipped'] });
+  add({ rate: 1, lead: true, callback: () => wait(500) });
+  timer.start();
+  await clock.advance(900);
+  expect(log).toEqual(['taskSkipped a overlap 1 at 200']);
+});
+
+it('begins a rate of Infinity after its delay, knows its next tick, and leaves no host timer on stop()', async () => {
+  const { timer, clock, add, host } = setup();
+  const task = add({ rate: Infinity, delay: 250, callback: ({ currentRuns }) => currentRuns === 60 && timer.stop() });
+  timer.start();
+  expect(task.nextRunAt - EPOCH).toBe(300);
+  await clock.advance(300);
+  expect([new Set(task.starts), task.stats.skipped, host.pending]).toEqual([new Set([300]), 0, 0]);
 });

@@ -50,3 +50,28 @@ describe('shutdown', () => {
     expect(hints.unref).toBe(false);
   });
 });
+
+it('names each task once, however many of its runs are given up, and then lets the process exit again', async () => {
+  const { timer, clock, add, host } = setup({ unref: true });
+  for (const task of [add({ callback: never }), timer.get('a'), add({ id: 'b', callback: never })])
+    task.runNow({ force: true });
+  const outcome = timer.shutdown({ timeout: 50 }).catch(({ message }) => message);
+  await clock.advance(50);
+  expect(await outcome).toBe('Shutdown gave up after 50 ms on the runs of "a", "b".');
+  timer.start();
+  expect(host.hints.unref).toBe(true);
+});
+
+it('leaves alone the runs of a timer that was started again meanwhile', async () => {
+  const { timer, clock, add, wait, note, log } = setup({ watch: ['taskEnd'] });
+  add({ lead: true, totalRuns: 1, callback: ({ signal }) => wait(5000, signal) });
+  const later = add({ id: 'b', delay: 100, callback: ({ signal }) => wait(300, signal) });
+  timer
+    .start()
+    .shutdown({ grace: 200 })
+    .then(() => note('done'));
+  timer.start();
+  await clock.advance(500);
+  expect(log).toEqual(['taskEnd a at 200', 'done at 200', 'taskEnd b at 400']);
+  expect(later.run.aborted).toBe(false);
+});

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { fail, setup } from '../../../support/setup.js';
 
 describe('conditions', () => {
@@ -44,4 +44,36 @@ describe('conditions', () => {
     await clock.advance(600);
     expect(task.starts).toEqual([400, 600]);
   });
+});
+
+it('does not ask `when` once `until` has said yes', async () => {
+  const { timer, clock, add } = setup();
+  const when = vi.fn();
+  const task = add({ when, until: () => true });
+  timer.start();
+  await clock.advance(100);
+  expect([when.mock.calls, task.status]).toEqual([[], 'completed']);
+});
+
+it('names the condition that returns a promise, and reports its rejection too', async () => {
+  const { timer, clock, add } = setup();
+  const messages = [];
+  add({ when: async () => fail() });
+  add({ id: 'b', until: async () => {} });
+  timer.on('error', ({ error }) => messages.push(error.message)).start();
+  await clock.advance(100);
+  expect(messages).toEqual([
+    'Task "a": when returned a promise, but must answer at once.',
+    'Task "b": until returned a promise, but must answer at once.',
+    'boom',
+  ]);
+});
+
+it('asks once for each run of a share', async () => {
+  const { timer, clock, add } = setup();
+  const answers = [true, false, true];
+  const task = add({ rate: 30, when: () => answers.shift() });
+  timer.start();
+  await clock.advance(100);
+  expect([task.stats, answers]).toEqual([{ runs: 2, failures: 0, skipped: 1 }, []]);
 });
