@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Task } from '../../../src/index.js';
-import { EPOCH, expectRefusal, fail, noop, setup } from '../../support/setup.js';
+import { EPOCH, eachMultipleOf, expectRefusal, fail, noop, setup } from '../../support/setup.js';
 
 describe('add and remove', () => {
   it('takes callbacks, options and tasks, and makes up ids that are free', () => {
@@ -174,4 +174,169 @@ describe('update', () => {
     task.totalRuns = 2;
     expect(task).toMatchObject({ status: 'completed', currentRuns: 3, stopDate: undefined });
   });
+});
+
+describe.each([
+  ['delay', { delay: 100 }],
+  ['at', { at: EPOCH + 100 }],
+  ['a schedule that has run out', { schedule: { next: (after) => (after < EPOCH + 100 ? EPOCH + 100 : null) } }],
+])('a task that has had its one run by %s', (_, cadence) => {
+  const completed = async () => {
+    const world = setup({ watch: ['taskCompleted', 'completed'] });
+    const task = world.add(cadence);
+    world.timer.start();
+    await world.clock.advance(500);
+    return { ...world, task };
+  };
+
+  it.each([
+    [{ at: EPOCH + 750 }, 750],
+    [{ at: EPOCH + 100 }, 500],
+    [{ delay: 100 }, 600],
+    [{ schedule: eachMultipleOf(1000), totalRuns: 2 }, 1000],
+    [{ every: 300, totalRuns: 2 }, 800],
+  ])('runs again after update(%j), and completes again', async (options, time) => {
+    const { task, clock, log } = await completed();
+    expect(task.update(options)).toMatchObject({ completed: false, status: 'idle', time: { stopped: 0 } });
+    await clock.advance(1000);
+    expect(task.starts).toEqual([100, time]);
+    expect(log.slice(2)).toEqual([`taskCompleted a at ${time}`, `completed at ${time}`]);
+  });
+
+  it.each([
+    ['its timer is stopped', (timer) => timer.stop(), (timer) => timer.start()],
+    ['it is in no timer', (timer, task) => timer.remove(task), (timer, task) => timer.add(task)],
+  ])('runs again after an update while %s', async (_, leave, comeBack) => {
+    const { timer, task, clock } = await completed();
+    leave(timer, task);
+    task.update({ delay: 200 });
+    comeBack(timer, task);
+    await clock.advance(1000);
+    expect(task.starts).toEqual([100, 700]);
+  });
+
+  it('stays completed after an update of other options', async () => {
+    const { task, clock, log } = await completed();
+    task.update({ timeout: 50, duration: 5000, enabled: false }).update({ enabled: true });
+    await clock.advance(1000);
+    expect([task.starts, task.status, log.length]).toEqual([[100], 'completed', 2]);
+  });
+});
+
+describe('a task that has ended', () => {
+  const startsAfter = async (options, change) => {
+    const { timer, clock, add } = setup();
+    const task = add({ every: 200, ...options });
+    timer.start();
+    await clock.advance(500);
+    change(task, timer);
+    await clock.advance(400);
+    return task.starts.filter((time) => time >= 500);
+  };
+
+  it.each([
+    ['its stopDate', { stopDate: EPOCH + 300 }, { stopDate: EPOCH + 800 }, [700]],
+    ['its stopDate, when that is cleared', { stopDate: EPOCH + 300 }, { stopDate: null }, [700, 900]],
+    ['its duration', { duration: 300 }, { duration: 250 }, [700]],
+    ['its duration, with a new cadence', { duration: 300 }, { every: 100 }, [600, 700, 800]],
+    ['until', { until: () => true }, { until: undefined }, [700, 900]],
+  ])('by %s goes on after an update', async (_, options, update, starts) => {
+    expect(await startsAfter(options, (task) => task.update(update))).toEqual(starts);
+  });
+
+  it.each([
+    [
+      'a stopDate that is still past',
+      { stopDate: EPOCH + 300 },
+      (task) => task.update({ every: 100, stopDate: EPOCH + 500 }),
+    ],
+    ['a used-up totalRuns', { totalRuns: 1 }, (task) => task.update({ delay: 100, totalRuns: 5 })],
+    ['complete()', {}, (task) => task.complete().update({ delay: 100 })],
+    ['complete(), after its duration', { duration: 300 }, (task) => task.complete().update({ delay: 100 })],
+    [
+      'complete(), outside a timer',
+      {},
+      (task, timer) => timer.remove(task).add(task.complete().update({ delay: 100 })),
+    ],
+  ])('by %s stays so', async (_, options, change) => {
+    expect(await startsAfter(options, change)).toEqual([]);
+  });
+
+  it.each([
+    ['in its timer', (task) => task.reset()],
+    ['outside a timer', (task, timer) => timer.remove(task).add(task.reset())],
+  ])('for good comes back on reset(), %s', async (_, change) => {
+    expect(await startsAfter({ totalRuns: 1 }, change)).toEqual([700]);
+  });
+});
+
+describe('an update of the window', () => {
+  it.each([
+    [{ duration: 1000 }, { duration: 200 }, 700],
+    [{ duration: 600 }, { every: 200 }, 600],
+    [{ duration: 600 }, { stopDate: EPOCH + 5000 }, 600],
+    [{ duration: 600 }, { startDate: EPOCH + 1000 }, 1600],
+    [{ duration: 300, startDate: EPOCH + 1000 }, { duration: 100 }, 1100],
+    [{ stopDate: EPOCH + 600 }, { stopDate: EPOCH + 950 }, 950],
+    [{}, { stopDate: EPOCH + 100 }, 500],
+  ])('from %j by %j at 500 ms completes the task at %i ms', async (options, update, time) => {
+    const { timer, clock, add, log } = setup({ watch: ['taskCompleted'] });
+    const task = add(options);
+    timer.start();
+    await clock.advance(500);
+    task.update(update);
+    await clock.advance(2000);
+    expect(log).toEqual([`taskCompleted a at ${time}`]);
+  });
+});
+
+describe('a new cadence, given on a tick before the task has had its turn', () => {
+  it.each([
+    [{}, { tickInterval: 2 }, ['task a at 100', 'task a at 200']],
+    [{}, { tickInterval: 3 }, ['task a at 100', 'taskSkipped a cancelled 1 at 200']],
+    [{}, { every: 100 }, ['task a at 100', 'taskSkipped a cancelled 1 at 200']],
+    [{ every: 200 }, { tickInterval: 2 }, ['task a at 200']],
+    [{ enabled: false }, { tickInterval: 3 }, []],
+  ])('from %j to %j', async (options, update, expected) => {
+    const { timer, clock, add, log } = setup({ watch: ['task', 'taskSkipped'] });
+    timer.add({ id: 'first', delay: 200, callback: () => task.update(update) });
+    const task = add(options);
+    timer.start();
+    await clock.advance(250);
+    expect(log.filter((line) => !line.includes('first'))).toEqual(expected);
+  });
+});
+
+it('emits taskUpdated for a new option, a new callback and new data', () => {
+  const { add, log } = setup({ watch: ['taskUpdated'] });
+  const task = add({ data: { n: 1 } });
+  task
+    .update({ timeout: 5 })
+    .update({ timeout: undefined })
+    .update({ callback: noop })
+    .update({ data: { n: 1 } });
+  expect(log).toHaveLength(4);
+});
+
+it('waits with `completed` for a task that has become monitored, and not for one that has gone', async () => {
+  const { timer, clock, add, log } = setup({ watch: ['completed'] });
+  add({ totalRuns: 1 });
+  add({ id: 'b', totalRuns: 2, monitored: false }).update({ monitored: true });
+  add({ id: 'c', totalRuns: 3, monitored: false });
+  add({ id: 'd' }).update({ monitored: false });
+  add({ id: 'e' });
+  timer.start().remove('e').remove('d');
+  await clock.advance(500);
+  expect(log).toEqual(['completed at 200']);
+});
+
+it('keeps a task from another timer until its runs have ended, but lets it back into its own', async () => {
+  const [first, second] = [setup(), setup()];
+  const task = first.add({ callback: () => first.wait(50) });
+  task.runNow();
+  first.timer.remove(task);
+  expectRefusal(() => second.timer.add(task), 'INVALID_OPTION', 'Task "a": it is in another timer');
+  first.timer.add(task).remove(task);
+  await first.clock.advance(50);
+  expect(second.timer.add(task).tasks).toEqual([task]);
 });
