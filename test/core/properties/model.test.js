@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { setup } from '../../support/setup.js';
 import { NaiveTimer } from './naive-timer.js';
+import { parameters } from './parameters.js';
 
 const id = fc.constantFrom('a', 'b', 'c', 'd');
 const cadence = fc.oneof(
@@ -76,7 +77,7 @@ it('behaves as a model that checks every task on every tick', async () => {
         runs += actual.filter((line) => /^[a-d] at/.test(line)).length;
       },
     ),
-    { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 1500) },
+    parameters(1500),
   );
   expect(runs).toBeGreaterThan(5000);
 });

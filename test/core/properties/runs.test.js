@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { EPOCH, fail, never, setup } from '../../support/setup.js';
+import { parameters } from './parameters.js';
 
 const ms = (max) => fc.integer({ min: 1, max });
 const sometimes = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const rarely = (arbitrary) => fc.oneof({ weight: 3, arbitrary: fc.constant(undefined) }, arbitrary);
-const PARAMETERS = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 500) };
 
 const countable = fc.oneof(
   fc.record({ tickInterval: ms(3) }),
@@ -34,6 +34,7 @@ const controls = fc.record({
   defer: rarely(fc.boolean()),
   maxLateness: rarely(ms(50)),
   backoff: rarely(ms(40).map((delay) => (failures) => failures * delay)),
+  retry: rarely(fc.record({ times: ms(3), delay: fc.nat(30) })),
   when: rarely(fc.constant((task) => (task.stats.runs + task.stats.skipped) % 3 > 0)),
 });
 const endings = fc.record({
@@ -71,6 +72,7 @@ function watchedTimer(options, script) {
   const runsOf = (task) => going().filter((run) => inFlight.get(run) === task);
   timer.on('error', ({ error }) => problems.push(error));
   timer.on('taskError', ({ run }) => check(inFlight.has(run), 'taskError outside a run'));
+  timer.on('taskRetry', ({ run }) => check(going().includes(run), 'taskRetry outside a run'));
   timer.on('task', ({ task, run }) => {
     check(!runsOf(task).some(({ lane }) => lane === run.lane), 'a lane is shared');
     inFlight.set(run, task);
@@ -147,7 +149,7 @@ it('starts or reports every due run, within all limits', async () => {
         expect(task.stats.runs + task.stats.skipped).toBe(due);
       }
     }),
-    PARAMETERS,
+    parameters(500),
   );
 });
 
@@ -195,6 +197,6 @@ it('stays consistent when any method is called from any callback or listener', a
       await shutDown();
       await Promise.all(promises);
     }),
-    PARAMETERS,
+    parameters(500),
   );
 });
