@@ -19,6 +19,7 @@ describe('the times of runs, on a 100 ms timer', () => {
     [{ cooldown: 400, delay: 0 }, [100, 500, 900]],
     [{ delay: 250 }, [300]],
     [{ rate: 2.5 }, [100, 500, 900]],
+    [{ rate: '2.5' }, [100, 500, 900]],
     [{ rate: 20, delay: 850 }, [900, 900, 1000, 1000]],
     [{ rate: 20, duration: 290 }, [100, 100, 200, 200]],
     [{ at: EPOCH + 250 }, [250]],

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { cron } from '../../../../src/add-ons/cron/index.js';
-import { DAY, EPOCH, fail, HOSTS, HOUR, MINUTE, never, setup } from '../../../support/setup.js';
+import { DAY, EPOCH, eachMultipleOf, fail, HOSTS, HOUR, MINUTE, never, noop, setup } from '../../../support/setup.js';
 
 const utc = (pattern) => cron(pattern, { timezone: 'UTC' });
 const slow = (options) => setup({ interval: '1h', watch: ['taskSkipped', 'clockJump'], ...options });
@@ -200,4 +200,86 @@ describe("a user's own schedule", () => {
     expect([timer.tickCount, host.wakes, task.nextRunAt]).toEqual([10, 11, null]);
     expect(task.update({ schedule: utc('@hourly') }).nextRunAt - EPOCH).toBe(HOUR);
   });
+});
+
+it('spreads the counting of thousands of missed times over many wakes, and keeps ticking meanwhile', async () => {
+  const { timer, clock, add } = setup();
+  const { next } = eachMultipleOf(5 * MINUTE);
+  const asked = { inThisWake: 0, most: 0 };
+  // Each question takes 0.1 ms, as one to a pattern in a zone may.
+  const schedule = {
+    next(after) {
+      asked.most = Math.max(asked.most, ++asked.inThisWake);
+      if (asked.inThisWake === 1) queueMicrotask(() => (asked.inThisWake = 0));
+      clock.stall(0.1);
+      return next(after);
+    },
+  };
+  const tasks = Array.from({ length: 100 }, (_, id) => add({ id: `t${id}`, schedule, lastRunAt: EPOCH - 4 * DAY }));
+  timer.on('tick', noop).start();
+  await clock.advance(MINUTE);
+  expect(new Set(tasks.map((task) => String(scheduled(task))))).toEqual(new Set(['0,1000']));
+  expect(asked.most).toBeLessThan(500);
+  expect(timer.stats.maxLateness).toBeLessThan(timer.interval);
+});
+
+describe('while it is still counting what it has missed', () => {
+  const counting = async () => {
+    const world = setup({ watch: ['taskSkipped'] });
+    world.add({ id: 'first', at: EPOCH, callback: () => world.timer.pause() });
+    const task = world.add({ schedule: eachMultipleOf(MINUTE), lastRunAt: EPOCH - 900 * MINUTE });
+    world.timer.start();
+    await world.clock.advance(1000);
+    return { ...world, task };
+  };
+
+  it('goes on after a pause', async () => {
+    const { timer, clock, task, log } = await counting();
+    timer.resume();
+    await clock.advance(0);
+    expect([scheduled(task), log]).toEqual([[[0, 899]], ['taskSkipped a late 899 at 1000']]);
+  });
+
+  it('reports them all when it is removed', async () => {
+    const { timer, clock, task, log } = await counting();
+    timer.resume().remove(task);
+    await clock.advance(1000);
+    expect([task.starts, log]).toEqual([[], ['taskSkipped a cancelled 900 at 1000']]);
+  });
+});
+
+it('ignores a lastRunAt that lies more than three hours ahead, but not a nearer one', () => {
+  const { add } = slow();
+  const nextRunWith = (ahead) => add({ id: ahead, schedule: eachMultipleOf(HOUR), lastRunAt: EPOCH + ahead }).nextRunAt;
+  expect([nextRunWith(3 * HOUR) - EPOCH, nextRunWith(3 * HOUR + 1) - EPOCH]).toEqual([4 * HOUR, HOUR]);
+});
+
+it('owes the times since a startDate that came during a pause', async () => {
+  const { timer, clock, add } = slow();
+  const task = add({ schedule: eachMultipleOf(1000), startDate: EPOCH + 2000 });
+  timer.start().pause();
+  await clock.advance(4500);
+  timer.resume();
+  await clock.advance(0);
+  expect(scheduled(task)).toEqual([[4000, 2]]);
+});
+
+it('waits for a startDate again when the calendar is corrected to before it', async () => {
+  const { timer, clock, add } = slow({ interval: 1000 });
+  const task = add({ startDate: EPOCH });
+  const single = add({ id: 'b', at: EPOCH + 500 });
+  timer.start();
+  await clock.advance(1000);
+  clock.jump(-DAY);
+  await clock.advance(5000);
+  expect([task.starts, task.stats.skipped, task.nextRunAt - EPOCH, single.status]).toEqual([[1000], 0, 0, 'completed']);
+});
+
+it('names the task and the answer when a schedule does not look forward', async () => {
+  const { timer, clock, add } = setup();
+  const messages = [];
+  add({ schedule: { next: () => 5 } });
+  timer.on('error', ({ error }) => messages.push(error.message)).start();
+  await clock.advance(0);
+  expect(messages).toEqual([`Task "a": schedule.next(${EPOCH}) is 5, but must be a later time in epoch ms, or null.`]);
 });
