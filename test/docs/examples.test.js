@@ -1,50 +1,28 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { build } from 'esbuild';
+// Runs the examples of the manual, against the installed package.
+import { build, transform } from 'esbuild';
 import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { OPTION_NAMES } from '../../src/core/timer/task-settings.js';
-import { TIMER_READERS } from '../../src/core/timer/timer-options.js';
-import { ErrorCode, Event } from '../../src/index.js';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
 import { ROOT, start, until, writeFiles } from '../support/machine.js';
 import { describeWith } from '../support/needs.js';
 import { installPacked } from '../support/package.js';
 import { REDIS, startRedis } from '../support/redis.js';
 import { serveSite } from '../support/site.js';
+import { BLOCKS, FILES } from './manual.js';
 
-const PAGES = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
-];
-const read = (page) => readFileSync(join(ROOT, page), 'utf8');
-/** A `js` block is a file if its first line names one, else a program. The `text` block after it is how its output begins. */
-const BLOCKS = PAGES.flatMap((page) =>
-  [...read(page).matchAll(/```(\w+)\n(.*?)```(?:\n\n```text\n(.*?)```)?/gs)].map(
-    ([, language, code, output], index) => ({
-      title: `${page}, block ${index + 1}`,
-      language,
-      code,
-      output,
-      file: /^\/\/ (\S+\.mjs)\n/.exec(code)?.[1],
-    }),
-  ),
-);
-const PROGRAMS = BLOCKS.filter(({ language, file }) => language === 'js' && !file);
+const PROGRAMS = BLOCKS.filter(({ language, file }) => ['js', 'ts'].includes(language) && !file);
 const needsRedis = ({ code }) => code.includes('joinFleet');
 
 let packed;
 beforeAll(async () => {
   packed = await installPacked('ws@8', 'bullmq@6', 'ioredis@6');
-  writeFiles(
-    packed.folder,
-    Object.fromEntries(BLOCKS.filter(({ file }) => file).map(({ file, code }) => [file, code])),
-  );
+  writeFiles(packed.folder, FILES);
 });
 afterAll(() => packed?.remove());
 
-async function expectOutput({ code, output }, env) {
-  const cwd = writeFiles(packed.folder, { 'example.mjs': code });
+async function expectOutput({ language, code, output }, env) {
+  const program = language === 'ts' ? (await transform(code, { loader: 'ts', target: 'node20' })).code : code;
+  const cwd = writeFiles(packed.folder, { 'example.mjs': program });
   const child = start(process.execPath, ['example.mjs'], { cwd, env: { ...process.env, ...env } });
   onTestFinished(() => child.kill('SIGKILL'));
   await until(() => child.output.length >= output.length || child.stdout.closed);
@@ -116,32 +94,5 @@ describeWith(CHROMIUM, 'Chromium', 'examples for pages', () => {
     await until(async () => (await page.textContent('output')) === '200');
     expect(await page.evaluate('timers.map(({ state }) => state)')).toEqual(['stopped', 'running']);
     expect(await page.evaluate('root.unmount(), timers[1].state')).toBe('stopped');
-  });
-});
-
-describe('the manual', () => {
-  it.each(PAGES)('%s has no broken link', (page) => {
-    const anchorsOf = (path) =>
-      [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-        title
-          .toLowerCase()
-          .replace(/[^\w -]/g, '')
-          .replaceAll(' ', '-'),
-      );
-    for (const [, target, anchor] of read(page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)) {
-      const path = target ? join(dirname(page), target) : page;
-      expect(existsSync(join(ROOT, path)), path).toBe(true);
-      if (anchor) expect(anchorsOf(path)).toContain(anchor);
-    }
-  });
-
-  it('names every option, event and error code', () => {
-    const names = [
-      ...OPTION_NAMES,
-      ...Object.keys(TIMER_READERS),
-      ...Object.values(Event),
-      ...Object.values(ErrorCode),
-    ];
-    expect(names.filter((name) => !read('docs/api.md').includes(`\`${name}\``))).toEqual([]);
   });
 });
