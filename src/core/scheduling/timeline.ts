@@ -21,6 +21,8 @@ export class Timeline {
   readonly draw: Draw;
   /** The due run of every task that is on time on the current tick. */
   onTime = dueRun(0, 0);
+  /** The same, for tasks that replay every run of a catch-up. */
+  replayed = this.onTime;
   /** Whether the current tick belongs to a catch-up. */
   isCatchingUp = false;
   /** How many more overdue calendar times may be counted in this wake. */
@@ -64,6 +66,7 @@ export class Timeline {
     this.#servedTick = this.grid.count;
     this.isCatchingUp = this.#loop.isCatchingUp;
     this.onTime = this.dueAt(this.grid.last);
+    if (this.isCatchingUp) this.replayed = this.dueAt(this.grid.last, { isCatchUp: true });
   }
 
   rewind(): void {

@@ -26,12 +26,17 @@ export abstract class Series implements Cadence {
 
   take(timeline: Timeline, task: CadenceTask, endsAt: number): DueRun | undefined {
     const { step } = this;
-    const isOnTime = !timeline.isCatchingUp && !this.#missed && typeof step === 'number';
-    if (!isOnTime || this.position + step <= this.endOf(timeline.grid.count, timeline) + EPSILON) {
-      return this.takeAll(timeline, task, endsAt);
-    }
+    const replaysAll = timeline.isCatchingUp && this.catchesUpAll(task);
+    const horizon = timeline.isCatchingUp && !replaysAll ? timeline.newestTick : timeline.grid.count;
+    // The usual turn: one run is due, on this very tick.
+    const isUsual =
+      !this.#missed &&
+      typeof step === 'number' &&
+      this.position + step > this.endOf(horizon, timeline) + EPSILON &&
+      !(timeline.isCatchingUp && this.tickOf(this.position, timeline) < timeline.grid.count);
+    if (!isUsual) return this.takeAll(timeline, task, endsAt);
     this.#index++;
-    return timeline.onTime;
+    return replaysAll ? timeline.replayed : timeline.onTime;
   }
 
   countDue(timeline: Timeline, _task: CadenceTask, _endsAt: number, limit?: number): number {
