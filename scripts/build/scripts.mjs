@@ -18,13 +18,16 @@ function entryOf({ source, only }) {
   };
 }
 
-function minify(name, source, format) {
-  // Class names show in the console and in `constructor.name`.
-  const keepNames = { class: true, function: false };
+/** Classes that are not exported, but whose instances users get. */
+const SHOWN_CLASSES = ['RunRecord', 'RemoteTimer', 'TaskTimerError'];
+
+function minify(name, { code: source, exports }, format) {
+  // The names of these classes show in the console and in `constructor.name`.
+  const reserved = [...exports.filter((exported) => /^[A-Z]/.test(exported)), ...SHOWN_CLASSES];
   const { code, errors } = minifySync(name, source, {
     module: format === 'es',
-    compress: { target: 'es2022', keepNames },
-    mangle: { keepNames },
+    compress: { target: 'es2022', keepNames: { class: true, function: false } },
+    mangle: { reserved },
     // A page that names no encoding would misread other characters.
     codegen: { removeWhitespace: true, asciiOnly: true },
   });
@@ -40,6 +43,6 @@ export async function buildScripts() {
       plugins: [entryOf(contents), typescript, nodeResolve({ browser: true }), commonjs({ strictRequires: 'auto' })],
     });
     const { output } = await script.generate({ format, name: 'tickwell', inlineDynamicImports: true });
-    writeFileSync(join('dist', name), minify(name, output[0].code, format));
+    writeFileSync(join('dist', name), minify(name, output[0], format));
   }
 }

@@ -12,7 +12,7 @@ const ENTRIES = Object.entries(JSON.parse(readFileSync(join(ROOT, 'package.json'
 
 /** The most that an app may weigh if it uses one name alone: minified, with all dependencies, in gzipped bytes. */
 const SIZES = [
-  ['Ticker', 'tickwell', 8000],
+  ['Ticker', 'tickwell', 8300],
   ['parseDuration', 'tickwell', 2500],
   ['connect', 'tickwell/remote/client', 6000],
 ];

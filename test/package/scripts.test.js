@@ -8,9 +8,9 @@ import { installPacked } from '../support/package.js';
 
 /** In gzipped bytes. */
 const LIMITS = {
-  'tickwell.min.js': 30_000,
-  'tickwell.esm.min.js': 30_000,
-  'tickwell.ticker.min.js': 7700,
+  'tickwell.min.js': 31_000,
+  'tickwell.esm.min.js': 31_000,
+  'tickwell.ticker.min.js': 8000,
 };
 const FULL = ['tickwell', 'tickwell/browser', 'tickwell/cron', 'tickwell/extras', 'tickwell/remote/client'];
 
