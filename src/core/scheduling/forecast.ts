@@ -29,7 +29,7 @@ export function forecast(
   const isDate = cadence.unit === 'date';
   const present = isDate ? today : now;
   return cadence
-    .upcoming(timeline, rest > 0 ? present + rest : isDate ? -Infinity : 0, count)
+    .upcoming(timeline, rest > 0 ? present + rest : -Infinity, count)
     .map((time) => ({ date: isDate ? time : today + (time - now), remaining: time - present }))
     .filter(({ date, remaining }) => date < stopDate && now + remaining <= endsAt + EPSILON)
     .map(({ date, remaining }) => ({ date, remaining: Math.max(0, remaining) }));
