@@ -158,7 +158,9 @@ export class Admission<Task extends TaskRuns> {
   /** Makes a due run pending, and takes it through the delay that its task may have. */
   #admit(task: Task, due: DueRun): void {
     const { delay } = task.policies;
-    const older = task.pending?.heldLanes ? [...task.pending.all] : [];
+    const heldLanes = task.pending?.heldLanes ?? 0;
+    const isBlocked = heldLanes > 0 && task.busyLanes + heldLanes >= task.policies.concurrency;
+    const older = isBlocked ? [...(task.pending?.all ?? [])] : [];
     const all = [this.#waiting.add(task, due, delay?.isPerRun ? 1 : due.count)];
     while (delay?.isPerRun && all.length < due.count) all.push(this.#waiting.add(task, { ...due, missed: 0 }, 1));
     this.#skipTooLate(older);
@@ -177,11 +179,14 @@ export class Admission<Task extends TaskRuns> {
     }
   }
 
-  /** A run that has waited too long for a slot must not keep its lane from a newer one, or its task would lose both turns. */
+  /**
+   * A run that waits for a slot, and will be too late before its task is next due, gives its lane to the newer run.
+   * The task would else lose both, and have no run waiting when a slot comes free.
+   */
   #skipTooLate(runs: PendingRun<Task>[]): void {
     for (const pending of runs) {
       const { task, due, delay, waitsFor, request } = pending;
-      if (waitsFor && waitsFor !== 'delay' && !request && task.policies.check(due, delay) === 'late')
+      if (waitsFor && waitsFor !== 'delay' && !request && task.policies.check(due, delay - task.period) === 'late')
         this.#skip(pending, 'late');
     }
   }
@@ -280,6 +285,7 @@ export class Admission<Task extends TaskRuns> {
   }
 
   #skip(pending: PendingRun<Task>, reason: SkipReason, count?: number): void {
+    if (reason === 'late' && pending.waitsFor === 'slot') this.#slots.keepPlace(pending);
     const skipped = this.#waiting.take(pending, count);
     // Whoever has requested a run hears that there was no lane, and may take the run elsewhere.
     const isRefused = pending.request && reason === 'overlap';

@@ -11,6 +11,7 @@ export class Slots<Task extends object> {
   readonly #others = new Heap<PendingRun<Task>>();
   /** For each task, when it last kept a slot from others. */
   readonly #lastUse = new WeakMap<Task, number>();
+  readonly #keptPlaces = new WeakMap<Task, number>();
   #serial = 0;
 
   constructor(limit: number, inFlight: { readonly size: number }) {
@@ -31,7 +32,8 @@ export class Slots<Task extends object> {
   }
 
   enqueue(pending: PendingRun<Task>): void {
-    pending.order = ++this.#serial;
+    pending.order = this.#keptPlaces.get(pending.task) ?? ++this.#serial;
+    this.#keptPlaces.delete(pending.task);
     this.#queueOf(pending).add(pending);
   }
 
@@ -39,8 +41,15 @@ export class Slots<Task extends object> {
     this.#queueOf(pending).remove(pending);
   }
 
+  /** A run has waited for a slot until it was too late. Its task's next run takes its place, or it might never get one. */
+  keepPlace(pending: PendingRun<Task>): void {
+    this.#keptPlaces.set(pending.task, pending.order);
+  }
+
   noteUse(task: Task): void {
-    if (this.isLimited) this.#lastUse.set(task, ++this.#serial);
+    if (!this.isLimited) return;
+    this.#lastUse.set(task, ++this.#serial);
+    this.#keptPlaces.delete(task);
   }
 
   /** If there are too few slots for so many tasks that are due together, the one that ran longest ago goes first. */
