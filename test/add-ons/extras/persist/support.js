@@ -1,6 +1,8 @@
 import { persist } from '../../../../src/add-ons/extras/index.js';
 import { EPOCH, HOUR, setup } from '../../../support/setup.js';
 
+const INTERVAL = HOUR / 4;
+
 /** A storage like `localStorage`. `writes` counts the calls of `setItem`. */
 export function memoryStorage(items = {}) {
   return {
@@ -23,7 +25,10 @@ export const recordsIn = (storage) => JSON.parse(storage.items.tickwell).tasks;
 export function makeService({ storage = memoryStorage(), ...timerOptions } = {}) {
   const hours = [];
   async function boot(hour) {
-    const life = setup({ interval: '15m', wallTime: EPOCH + hour * HOUR, silentErrors: true, ...timerOptions });
+    // A timer looks at the calendar every 10 s, which over days would take most of a test's time.
+    const distort = (ms) => (ms < 10_000 ? ms : INTERVAL - (clock.now() % INTERVAL));
+    const wallTime = EPOCH + hour * HOUR;
+    const life = setup({ interval: INTERVAL, wallTime, distort, silentErrors: true, ...timerOptions });
     const { timer, clock } = life;
     timer.on('task', ({ run }) => hours.push((run.startedAt - EPOCH) / HOUR));
     const persistence = await persist(timer, storage);
