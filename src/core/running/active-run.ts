@@ -40,9 +40,10 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
   /** `calling`: an attempt is under way. `lacksDone`: so it is, but its promise has resolved without a call of `done`. */
   phase: 'calling' | 'lacksDone' | 'betweenAttempts' | 'ended' = 'ended';
   isStopped = false;
-  /** It has these once it has outlasted a call of its callback. */
-  runDeadlines: Deadline[] | undefined;
-  attemptDeadlines: Deadline[] | undefined;
+  /** It has outlasted a call of its callback. Only then does it get deadlines. */
+  hasWaited = false;
+  runDeadline: Deadline | undefined;
+  attemptDeadline: Deadline | undefined;
   /** Its neighbours among the timer's runs in flight. */
   older: ActiveRun<Task> | undefined;
   newer: ActiveRun<Task> | undefined;
@@ -67,9 +68,11 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
     return !!this.#record || this.lane > 0 || this.due.missed > 0 || this.due.reason !== 'scheduled';
   }
 
-  /** Whether it has ended without anything having taken hold of it, so that it may `begin` again. */
-  get isReusable(): boolean {
-    return this.phase === 'ended' && !this.#record && !this.runDeadlines && !this.isStopped;
+  /** If it has ended without anything having taken hold of it, it lets go of its task, and may `begin` again. */
+  release(): boolean {
+    const isFree = this.phase === 'ended' && !this.#record && !this.hasWaited && !this.isStopped;
+    if (isFree) this.task = this.policies = undefined as never;
+    return isFree;
   }
 
   get isAborted(): boolean {

@@ -4,32 +4,45 @@ import { Heap, type HeapEntry } from '../ticking/heap.js';
 
 /** Something that happens at a time, unless it is cancelled. */
 export interface Deadline {
+  /** Another deadline, which is cancelled with this one. */
+  also: Deadline | undefined;
   cancel(): void;
 }
 
-/** A link in a ring of deadlines. */
+/** A link in a ring of deadlines. It takes a function and its argument, since a closure for each run costs too much. */
 class Link implements Deadline {
+  also: Deadline | undefined;
   previous: Link = this;
   next: Link = this;
   readonly at: number;
   readonly order: number;
-  readonly onExpiry: () => void;
-  readonly #onFirstCancelled: () => void;
+  readonly #onExpiry: (subject: never) => void;
+  readonly #subject: unknown;
 
-  constructor(at: number, order: number, onExpiry: () => void, onFirstCancelled: () => void) {
+  constructor(at: number, order: number, onExpiry: (subject: never) => void, subject?: unknown) {
     this.at = at;
     this.order = order;
-    this.onExpiry = onExpiry;
-    this.#onFirstCancelled = onFirstCancelled;
+    this.#onExpiry = onExpiry;
+    this.#subject = subject;
   }
 
   cancel(): void {
+    this.also?.cancel();
+    this.unlink();
+  }
+
+  expire(): void {
+    this.#onExpiry(this.#subject as never);
+  }
+
+  unlink(): void {
     const { previous, next } = this;
     if (next === this) return;
     previous.next = next;
     next.previous = previous;
     this.previous = this.next = this;
-    if (previous.at === -Infinity) this.#onFirstCancelled();
+    // The link at the ends of a list hears that way that the list has a new first deadline.
+    if (previous.at === -Infinity) previous.expire();
   }
 }
 
@@ -37,7 +50,6 @@ class Link implements Deadline {
 interface List extends HeapEntry {
   /** The link between the last deadline and the first. */
   readonly ends: Link;
-  readonly onFirstCancelled: () => void;
 }
 
 /**
@@ -58,10 +70,10 @@ export class Deadlines {
     this.#alarms = alarms;
   }
 
-  /** Calls `onExpiry` at `length` ms after the monotonic time `start`. */
-  set(start: number, length: number, onExpiry: () => void): Deadline {
+  /** Calls `onExpiry` with `subject`, at `length` ms after the monotonic time `start`. */
+  set<Subject>(start: number, length: number, onExpiry: (subject: Subject) => void, subject: Subject): Deadline {
     const list = this.#byLength.get(length) ?? this.#openList(length);
-    const link = new Link(start + length, this.#serial++, onExpiry, list.onFirstCancelled);
+    const link = new Link(start + length, this.#serial++, onExpiry, subject);
     // A run that was started from within a callback has its deadline set before that of the outer, older run.
     let previous = list.ends.previous;
     while (previous.at > link.at) previous = previous.previous;
@@ -76,7 +88,7 @@ export class Deadlines {
   }
 
   #openList(length: number): List {
-    const onFirstCancelled = (): void => {
+    const onNewFirst = (): void => {
       if (list.ends.next === list.ends) {
         this.#byLength.delete(length);
         this.#lists.remove(list);
@@ -84,8 +96,8 @@ export class Deadlines {
       if (this.#lists.first) this.#setAlarmSoon();
       else this.#setAlarm();
     };
-    const ends = new Link(-Infinity, 0, onFirstCancelled, onFirstCancelled);
-    const list = { at: Infinity, order: 0, index: 0, ends, onFirstCancelled };
+    const ends = new Link(-Infinity, 0, onNewFirst);
+    const list = { at: Infinity, order: 0, index: 0, ends };
     this.#byLength.set(length, list);
     return list;
   }
@@ -124,8 +136,8 @@ export class Deadlines {
   #expireFirst(time: number): void {
     const first = this.#first();
     if (first && first.at <= time) {
-      first.cancel();
-      first.onExpiry();
+      first.unlink();
+      first.expire();
     }
     this.#setAlarm();
   }

@@ -24,10 +24,10 @@ export interface RunnerCallbacks<Task> {
   onUnheardError(error: unknown, ...prefix: string[]): void;
 }
 
-const NO_DEADLINES: Deadline[] = [];
-
-function cancelAll(deadlines: Deadline[] | undefined): void {
-  if (deadlines) for (const deadline of deadlines) deadline.cancel();
+/** Joins a new deadline to those that are cancelled together. */
+function join(deadline: Deadline | undefined, others: Deadline | undefined): Deadline | undefined {
+  if (deadline) deadline.also = others;
+  return deadline ?? others;
 }
 
 /** The life of a run, from the call of its callback to its end. Every run takes this way. */
@@ -76,7 +76,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.started++;
     if (request || this.#isHeard || task.listeners) this.#announce(run, request);
     this.#attempt(run, callback, run.policies.takesDone);
-    if (run.isReusable) this.#spare = run;
+    if (run.release()) this.#spare = run;
   }
 
   attemptAgain(run: ActiveRun<Task>): void {
@@ -158,16 +158,12 @@ export class Runner<Task extends TaskRuns> implements RunControl {
 
   /** Sets the deadlines of a run that goes on. Those of a run that ends at once could never expire. */
   #watch(run: ActiveRun<Task>): void {
-    const { all } = run.policies;
-    const isFirstWait = !run.runDeadlines;
-    if (isFirstWait) this.#callbacks.onWait(run.task);
-    run.runDeadlines ??= all.length ? [] : NO_DEADLINES;
-    for (const policy of all) {
-      if (policy.watchRun && isFirstWait) run.runDeadlines.push(policy.watchRun(run));
-      if (!policy.watchAttempt || run.phase === 'betweenAttempts') continue;
-      const deadline = policy.watchAttempt(run);
-      run.attemptDeadlines = run.attemptDeadlines ? [...run.attemptDeadlines, deadline] : [deadline];
+    if (!run.hasWaited) this.#callbacks.onWait(run.task);
+    for (const policy of run.policies.all) {
+      if (!run.hasWaited) run.runDeadline = join(policy.watchRun?.(run), run.runDeadline);
+      if (run.phase !== 'betweenAttempts') run.attemptDeadline = join(policy.watchAttempt?.(run), run.attemptDeadline);
     }
+    run.hasWaited = true;
   }
 
   /** Only the first end of an attempt counts. `value` is its error or its result. */
@@ -186,8 +182,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     }
     this.#reentrancy.change(run.task, () => {
       run.phase = 'betweenAttempts';
-      cancelAll(run.attemptDeadlines);
-      run.attemptDeadlines = undefined;
+      run.attemptDeadline?.cancel();
+      run.attemptDeadline = undefined;
       abort?.();
       const isTaken = run.phase === 'betweenAttempts' && takers.some((policy) => policy.takeFailure?.(run, error));
       if (!isTaken) this.fail(run, error);
@@ -213,8 +209,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     stopwatch.readEnd(run.due);
     this.active.delete(run);
     task.freeLane(run.lane);
-    cancelAll(run.runDeadlines);
-    cancelAll(run.attemptDeadlines);
+    run.runDeadline?.cancel();
+    run.attemptDeadline?.cancel();
     const hasFailed = outcome === 'failed';
     if (hasFailed) {
       run.record.error = value;

@@ -176,7 +176,7 @@ export class Coordinator implements TickerCore {
     const { cadence } = task;
     this.#planner.afterRun(task);
     // Without a cadence, the task has completed or left, or the timer has stopped.
-    const concernsTask = !cadence || !!cadence.reinstate || !!task.pending || task.hasEnded;
+    const concernsTask = !cadence || !!cadence.reinstate || !!cadence.hasRunOut || !!task.pending || task.runsLeft <= 0;
     return concernsTask || this.#slots.isLimited || this.drains.isAwaited;
   }
 

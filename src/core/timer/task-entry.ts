@@ -48,11 +48,13 @@ const NO_POLICIES = /* @__PURE__ */ new Policies({});
 
 /** What is behind a `Task`. Scheduling and running each see their own part of it. */
 export class TaskEntry extends TaskRuns implements PlannedTask {
+  // The fields that every run reads come first, so that they lie together in memory.
   place = 0;
-  cadence: Cadence | undefined;
   callback: Callback;
   policies = NO_POLICIES;
   readonly task: unknown;
+  cadence: Cadence | undefined;
+
   settings: TaskSettings;
   ending: Ending | undefined;
   readonly id: string;

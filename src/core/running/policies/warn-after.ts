@@ -12,7 +12,7 @@ export const warnAfter: PolicyOption<number> = {
       events.emit('taskSlow', { run: run.record }, run.task);
     };
     return {
-      watchRun: (run) => deadlines.set(run.start, limit, () => warn(run)),
+      watchRun: (run) => deadlines.set(run.start, limit, warn, run),
       onEnd(run, now) {
         // No deadline can expire while a callback holds the thread.
         if (now - run.start > limit) warn(run);
