@@ -65,7 +65,7 @@ it.each([
   ['drain() for each task', {}, {}, (world) => [eachTask((_, timer) => timer.drain())(world), world.endRuns()]],
   ['a shutdown', {}, {}, ({ timer, endRuns }) => [timer.shutdown(), endRuns()]],
   ['timing all runs out', { timeout: 500 }, { silentErrors: true }, ({ advance }) => advance(500)],
-])('takes linear work for %s', async (_, taskOptions, timerOptions, action) => {
+])('the work is bounded in proportion to the tasks: %s', async (_, taskOptions, timerOptions, action) => {
   const workFor = (count) => {
     const world = withTasks(count, taskOptions, timerOptions);
     return counter.count(() => action(world));
