@@ -28,6 +28,7 @@ describe('startDate: new Date()', () => {
         [{ untilAdd: 1 }, 1100],
         [{ untilAdd: 50 }, 1100],
         [{ untilStart: 1 }, 1101],
+        [{ untilAdd: 1, untilStart: 999 }, 2100],
       ])('is due on the next tick, though the calendar has moved on: %j', async (waits, time) => {
         expect(await firstRunOf(cadence, waits)).toBe(time);
       });
