@@ -74,7 +74,9 @@ export class TaskQueue {
       data: { number, time },
       opts: { jobId: `${number}@${time}`, removeOnComplete: true },
     }));
-    await this.#queue.addBulk(jobs);
+    // One job is the usual case, and a bulk costs more.
+    const [only] = jobs.length === 1 ? jobs : [];
+    await (only ? this.#queue.add(only.name, only.data, only.opts) : this.#queue.addBulk(jobs));
   }
 
   /** Locks the next job, if one waits and a lane is free. */

@@ -27,7 +27,6 @@ export class Fetcher {
   #addedThrough = 0;
   /** The version of the definition whose lanes this replica has told BullMQ. */
   #lanesVersion = 0;
-  #isChecking = false;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -46,17 +45,13 @@ export class Fetcher {
   }
 
   /** Queues what waits, and starts on as much of it as there are free lanes for. */
-  fetch(): void {
-    this.#track(this.#fetch({ addsRunning: false }));
+  fetch(): Promise<void> {
+    return this.#track(this.#fetch({ addsRunning: false }));
   }
 
   /** Takes over from replicas that have died, and mends a queue that has lost writes. */
-  check(): void {
-    if (this.#isChecking) return;
-    this.#isChecking = true;
-    this.#track(this.#check()).then(() => {
-      this.#isChecking = false;
-    });
+  check(): Promise<void> {
+    return this.#track(this.#check());
   }
 
   renewLocks(): void {

@@ -1,25 +1,25 @@
 import type { Extension } from '../../../core/timer/extension.js';
-import { type Task, type TaskTimer, TaskTimerError } from '../../../index.js';
+import type { Task, TaskTimer } from '../../../index.js';
 import type { Outages } from '../redis/outages.js';
 import type { Change, Store } from '../redis/store.js';
 import type { OpenQueue } from '../redis/task-queue.js';
-import { label } from '../tasks/core-options.js';
-import { completeIfFinished, isFarAhead, needsOffer, offer } from '../tasks/offering.js';
 import { isOver, type TaskRecord, withState } from '../tasks/record.js';
+import type { Timetable } from '../tasks/timetable.js';
 import { Fetcher } from './fetcher.js';
 import { createLocalTask, type LocalTask, type Plan } from './local-task.js';
+import { Offerer } from './offerer.js';
 import { Taker } from './taker.js';
+import type { Turns } from './turns.js';
 
 export interface MemberParts {
   timer: TaskTimer;
   extension: Extension;
   store: Store;
   outages: Outages;
+  turns: Turns;
   openQueue: OpenQueue;
   /** Whether this replica may start runs now. */
   isActive(): boolean;
-  /** Resolves when it is this replica's turn to claim new occurrences. */
-  turnToClaim(): Promise<void>;
 }
 
 /**
@@ -29,6 +29,7 @@ export interface MemberParts {
 export class Member {
   readonly #id: string;
   readonly #parts: MemberParts;
+  readonly #offerer: Offerer;
   readonly #taker: Taker;
   #plan: Plan;
   #local: LocalTask;
@@ -40,21 +41,33 @@ export class Member {
   /** Whether the timer has reported it as completed, for whatever reason. */
   #hasEndedHere = false;
   #hasLeft = false;
-  #isOffering = false;
+  #isChecking = false;
   #isClaiming = false;
-  /** The newest occurrence at the last check. One that is still open at the next may be stuck. */
-  #countAtCheck = 0;
+  /** The newest claimed occurrence at the last check. One that is still open at the next may be stuck. */
+  #claimedAtCheck = 0;
 
   constructor(id: string, plan: Plan, parts: MemberParts) {
     this.#id = id;
     this.#parts = parts;
     this.#plan = plan;
     this.#local = createLocalTask(parts.extension, plan, () => this.follow());
+    const { store, extension, outages, turns } = parts;
+    const reportError = (error: Error): void => extension.reportError(error, this.task);
+    const now = (): number => this.#now;
+    const timetableFor = (record: TaskRecord) => this.#timetableFor(record);
+    this.#offerer = new Offerer({
+      ...{ id, turns, now, timetableFor, reportError },
+      maxCatchUp: extension.maxCatchUp,
+      change: (change) => store.changeIfNeeded(id, change),
+      record: () => this.#record,
+      // A replica that has restarted since the task's last run has no fetcher that would delete the queue.
+      onOffered: (record) => isOver(record) && this.#dropQueue(this.#createFetcher(record.state.queue)),
+    });
     this.#taker = new Taker({
-      change: (change) => this.#changeAndComplete(change),
+      ...{ now, timetableFor, reportError },
+      change: (change) => store.change(id, change),
       readyTask: () => (this.#isReady ? this.#local : undefined),
-      failures: () => parts.outages.failures,
-      reportError: (error) => parts.extension.reportError(error, this.task),
+      failures: () => outages.failures,
     });
   }
 
@@ -93,8 +106,8 @@ export class Member {
     if (record.state.isCompleted) this.#complete();
     else if (this.#isCompleted) this.#renewLocalTask();
     if (!this.#isReady) return;
-    this.#offerIfNeeded().catch(this.#parts.outages.report);
-    if (record.state.claimed < record.state.count) this.#claim();
+    this.#offerer.offerIfNeeded().catch(this.#parts.outages.report);
+    this.#claim();
   }
 
   followCompletion(): void {
@@ -103,12 +116,16 @@ export class Member {
   }
 
   /** To be called at each `CHECK_INTERVAL`. */
-  check(): void {
-    const { open, count } = this.#record.state;
-    const oldCount = open.filter(({ number }) => number <= this.#countAtCheck).length;
-    this.#countAtCheck = count;
+  async check(): Promise<void> {
+    const claimedBefore = this.#claimedAtCheck;
+    const mayBeStuck = (): boolean =>
+      this.#isReady && this.#record.state.open.filter(({ number }) => number <= claimedBefore).length > this.heldCount;
+    this.#claimedAtCheck = this.#record.state.claimed;
     this.#fetcher?.renewLocks();
-    if (oldCount > this.heldCount && this.#isReady) this.#openFetcher().check();
+    if (this.#isChecking || !mayBeStuck()) return;
+    this.#isChecking = true;
+    await this.#parts.turns.take(async () => mayBeStuck() && this.#openFetcher().check());
+    this.#isChecking = false;
   }
 
   /** Offers and takes nothing more. Resolves when its runs have ended. */
@@ -137,66 +154,29 @@ export class Member {
     return !this.#hasEndedHere || this.#now >= (this.#plan.definition.stopDate ?? Infinity);
   }
 
-  #changeAndComplete(change: Change): Promise<TaskRecord> {
-    return this.#parts.store.change(this.#id, (record) => {
-      const changed = change(record);
-      if (changed === record || record.definition !== this.#plan.definition) return changed;
-      try {
-        return completeIfFinished(changed, this.#plan.timetable, this.#now);
-      } catch {
-        // A schedule that throws must not keep a run from being closed. The next offer reports it.
-        return changed;
-      }
-    });
-  }
-
-  async #offerIfNeeded(): Promise<void> {
-    const { store, extension } = this.#parts;
-    if (this.#isOffering || !needsOffer(this.#record, this.#plan.timetable, this.#now)) return;
-    this.#isOffering = true;
-    let wrongMark: number | undefined;
-    let hasChanged = false;
-    const offerDue: Change = (record) => {
-      const isReady = this.#isReady && record.definition === this.#plan.definition;
-      wrongMark = isReady && isFarAhead(record, this.#now) ? record.state.offered : undefined;
-      const changed =
-        wrongMark === undefined
-          ? isReady && offer(record, this.#plan.timetable, this.#now, extension.maxCatchUp)
-          : withState(record, { offered: this.#now, busy: undefined });
-      hasChanged = !!changed && changed !== record;
-      return changed || record;
-    };
-    const record = await store.changeIfNeeded(this.#id, offerDue).finally(() => {
-      this.#isOffering = false;
-    });
-    if (wrongMark !== undefined) this.#reportWrongClock(wrongMark);
-    // A replica that has restarted since the task's last run has no fetcher that would delete the queue.
-    if (hasChanged && isOver(record)) this.#dropQueue(this.#createFetcher(record.state.queue));
-    // More may have come due while Redis was being asked.
-    if (hasChanged || record !== this.#record) this.follow();
-  }
-
-  #reportWrongClock(mark: number): void {
-    const problem = `the fleet has been at ${new Date(mark).toJSON()}, so a replica's clock is or was wrong`;
-    const error = new TaskTimerError('INVALID_DATE_RANGE', `${label(this.#id)}: ${problem}. It starts over from now.`);
-    this.#parts.extension.reportError(error, this.task);
+  #timetableFor(record: TaskRecord): Timetable | undefined {
+    return this.#isReady && record.definition === this.#plan.definition ? this.#plan.timetable : undefined;
   }
 
   /** Of the replicas that hear of a new occurrence, only the first goes to the queue. */
   async #claim(): Promise<void> {
-    if (this.#isClaiming) return;
+    const { store, turns } = this.#parts;
+    const isWanted = ({ state }: TaskRecord): boolean => this.#isReady && state.claimed < state.count;
+    if (this.#isClaiming || !isWanted(this.#record)) return;
     this.#isClaiming = true;
-    await this.#parts.turnToClaim();
-    let isFirst = false;
-    await this.#parts.store.changeIfNeeded(this.#id, (record) => {
-      isFirst = this.#isReady && record.state.claimed < record.state.count;
-      return isFirst ? withState(record, { claimed: record.state.count }) : record;
+    await turns.beforeClaim();
+    await turns.take(async () => {
+      let isFirst = false;
+      const claim: Change = (record) => {
+        isFirst = isWanted(record);
+        return isFirst ? withState(record, { claimed: record.state.count }) : record;
+      };
+      if (isWanted(this.#record)) await store.changeIfNeeded(this.#id, claim);
+      this.#isClaiming = false;
+      this.#claim();
+      if (isFirst && this.#isReady) await this.#openFetcher().fetch();
+      else if (isFirst) this.#callOthers();
     });
-    this.#isClaiming = false;
-    if (isFirst && this.#isReady) this.#openFetcher().fetch();
-    else if (isFirst) this.#callOthers();
-    const { claimed, count } = this.#record.state;
-    if (claimed < count) this.follow();
   }
 
   #callOthers(): void {

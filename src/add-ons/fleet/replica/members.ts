@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { conflict, show } from '../../../core/input/readers.js';
 import { type Task, type TaskCallback, TaskTimerError } from '../../../index.js';
 import { CHECK_INTERVAL } from '../redis/task-queue.js';
@@ -7,11 +6,7 @@ import type { Definition } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';
 import { type Plan, planOf } from './local-task.js';
 import { Member, type MemberParts } from './member.js';
-
-/** Replicas wait for up to so many ms, at random, before they claim. Else the same one would always be first. */
-const CLAIM_SPREAD = 5;
-/** They also wait a ms for each job that they hold, up to so many, so that runs go to those with the fewest. */
-const MAX_LOAD_DELAY = 20;
+import { Turns } from './turns.js';
 
 /** The tasks that this replica knows: those that it has added with a callback, and those whose handler it has. */
 export class Members {
@@ -27,11 +22,10 @@ export class Members {
   readonly #declined = new Map<string, Definition | undefined>();
   readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
   readonly #stopObserving: (() => void)[];
-  #turn: Promise<void> | undefined;
   #isClosed = false;
 
-  constructor(parts: Omit<MemberParts, 'turnToClaim'>) {
-    this.#parts = { ...parts, turnToClaim: () => this.#turnToClaim() };
+  constructor(parts: Omit<MemberParts, 'turns'>) {
+    this.#parts = { ...parts, turns: new Turns(() => this.#countHeldJobs()) };
     const { observe } = parts.extension;
     this.#stopObserving = [
       observe(['started', 'resumed'], () => this.followAll()),
@@ -89,6 +83,7 @@ export class Members {
     }
     const member = this.#members.get(id);
     if (member && state.open.length) this.#busy.add(member);
+    else if (member && !member.hasWork) this.#busy.delete(member);
     for (const leaving of this.#leaving.get(id) ?? []) leaving.follow();
   }
 
@@ -177,16 +172,9 @@ export class Members {
     }
   }
 
-  #turnToClaim(): Promise<void> {
-    if (this.#turn) return this.#turn;
-    let load = 0;
-    for (const member of this.#busy) {
-      load += member.heldCount;
-      if (load >= MAX_LOAD_DELAY) break;
-    }
-    this.#turn = sleep(Math.random() * CLAIM_SPREAD + Math.min(load, MAX_LOAD_DELAY)).then(() => {
-      this.#turn = undefined;
-    });
-    return this.#turn;
+  #countHeldJobs(): number {
+    let count = 0;
+    for (const member of this.#busy) count += member.heldCount;
+    return count;
   }
 }

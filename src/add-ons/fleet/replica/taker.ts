@@ -3,6 +3,7 @@ import { type Run, TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import type { Change } from '../redis/store.js';
 import { label } from '../tasks/core-options.js';
+import { moveToLatest } from '../tasks/offering.js';
 import type { Occurrence, Outcome, TaskRecord } from '../tasks/record.js';
 import {
   answerChallenge,
@@ -14,6 +15,7 @@ import {
   take,
   takeOver,
 } from '../tasks/taking.js';
+import type { Timetable } from '../tasks/timetable.js';
 import type { LocalTask } from './local-task.js';
 
 /** The ms that a runner has to answer a challenge. A lock can be lost by a replica that is alive, in a failover. */
@@ -35,6 +37,9 @@ interface Parts {
   change(change: Change): Promise<TaskRecord>;
   /** The task in the timer, if this replica may start a run of it now. */
   readyTask(): LocalTask | undefined;
+  /** The timetable for that record, if this replica may start a run of it now. */
+  timetableFor(record: TaskRecord): Timetable | undefined;
+  now(): number;
   /** How often Redis has failed so far. */
   failures(): number;
   reportError(error: Error): void;
@@ -90,13 +95,14 @@ export class Taker {
 
   /** While another replica runs the occurrence and answers, this one keeps the job, and with it the lane. */
   async #becomeRunner(key: OccurrenceKey, token: string): Promise<TaskRecord> {
-    const { change, readyTask, failures } = this.#parts;
+    const { change, readyTask, timetableFor, now, failures } = this.#parts;
     let failuresAtChallenge: number | undefined;
     for (;;) {
       const record = await change((current) => {
         // A runner that was cut off from Redis as we were has had no chance to answer.
         const step = failuresAtChallenge === failures() ? takeOver : take;
-        return readyTask() ? step(current, key, token) : current;
+        const timetable = timetableFor(current);
+        return timetable ? step(moveToLatest(current, key.number, timetable, now()), key, token) : current;
       });
       if ((findOpen(record, key)?.runner ?? token) === token || !readyTask()) return record;
       failuresAtChallenge = failures();
@@ -111,7 +117,8 @@ export class Taker {
     occurrence: Occurrence,
     token: string,
   ): Promise<Run | 'skipped' | null> {
-    const { time, missed = 0, takes, takeovers = 0, isManual } = occurrence;
+    const time = occurrence.movedTo ?? occurrence.time;
+    const { missed = 0, takes, takeovers = 0, isManual } = occurrence;
     if (takes === 1) controlled.skip('late', missed);
     if (takeovers > MAX_TAKEOVERS) {
       const problem = `the run for ${new Date(time).toJSON()} is given up, since ${takeovers} replicas have died during it`;

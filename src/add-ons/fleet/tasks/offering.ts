@@ -21,7 +21,29 @@ export function needsOffer(record: TaskRecord, timetable: Timetable, now: number
   const { definition, state } = record;
   if (!definition || state.isCompleted) return false;
   if (state.format1?.length || isFarAhead(record, now) || isFinished(record, timetable)) return true;
-  return definition.enabled !== false && (timetable.next(state.offered) ?? Infinity) <= now;
+  return definition.enabled !== false && !isAboutToRun(record) && (timetable.next(state.offered) ?? Infinity) <= now;
+}
+
+/**
+ * Whether the newest occurrence has a free lane, and can stand for newer times too. Then nothing is offered, and it is
+ * moved when it is taken. Otherwise a fleet that is behind would spend its time on skipping, and fall further behind.
+ */
+function isAboutToRun({ definition = {}, state }: TaskRecord): boolean {
+  const newest = state.open.at(-1);
+  if (!newest || newest.takes || newest.takeovers || newest.isManual || newest.isCancelled) return false;
+  const wasOverlapped = newest.time <= (state.busy ?? -Infinity) && definition.overlap !== 'queue';
+  return definition.catchUp !== 'all' && !wasOverlapped && state.open.length <= lanesOf(definition);
+}
+
+/** Makes the occurrence with that number stand for the latest time that is due, if it is about to run. */
+export function moveToLatest(record: TaskRecord, number: number, timetable: Timetable, now: number): TaskRecord {
+  const { offered, open } = record.state;
+  const newest = open.at(-1);
+  if (newest?.number !== number || !isAboutToRun(record)) return record;
+  const [movedTo] = timetable.between(timetable.startOfLast(1, offered, now), now, 1);
+  if (movedTo === undefined) return record;
+  const missed = (newest.missed ?? 0) + 1 + timetable.countBetween(offered, movedTo);
+  return withState(record, { offered: movedTo, open: open.with(-1, { ...newest, movedTo, missed }) });
 }
 
 export function offer(record: TaskRecord, timetable: Timetable, now: number, maxCatchUp: number): TaskRecord {
@@ -30,7 +52,7 @@ export function offer(record: TaskRecord, timetable: Timetable, now: number, max
   return completeIfFinished(offerDue(adopted, timetable, now, maxCatchUp), timetable, now);
 }
 
-export function completeIfFinished(record: TaskRecord, timetable: Timetable, now: number): TaskRecord {
+function completeIfFinished(record: TaskRecord, timetable: Timetable, now: number): TaskRecord {
   if (record.state.isCompleted || !isFinished(record, timetable)) return record;
   if (!record.definition?.removeOnCompleted) return withState(record, { isCompleted: true });
   // Its options are remembered, or the next replica to start would add it and run it again.

@@ -11,6 +11,8 @@ export interface Occurrence {
   number: number;
   /** When it was due, in epoch ms. */
   time: number;
+  /** The newer time that it runs for instead, if that came while it waited to be fetched. */
+  movedTo?: number;
   /** How many older times it stands for. */
   missed?: number;
   /** Whether `runNow` asked for it. */

@@ -54,7 +54,7 @@ export function reasonToSkip(
   { definition = {}, state }: TaskRecord,
   occurrence: Occurrence,
 ): 'cancelled' | 'overlap' | 'late' | undefined {
-  const { time } = occurrence;
+  const time = occurrence.movedTo ?? occurrence.time;
   if (occurrence.isManual || occurrence.takeovers) return undefined;
   if (occurrence.isCancelled || state.runs >= (definition.totalRuns ?? Infinity)) return 'cancelled';
   if (definition.catchUp === 'all') return undefined;
