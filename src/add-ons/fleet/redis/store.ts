@@ -53,7 +53,7 @@ const NO_COPY: Copy = { record: NO_RECORD, stored: '' };
 export class Store {
   readonly #parts: Parts;
   readonly #copies = new Map<string, Copy>();
-  readonly #requests = new Map<string, Request[]>();
+  #requests = new Map<string, Request[]>();
   #isWriting = false;
   #isClosed = false;
 
@@ -145,14 +145,16 @@ export class Store {
   #draftBatch(): Draft[] {
     const drafts: Draft[] = [];
     const deadline = performance.now() + MAX_BATCH_TIME;
-    for (const [id, requests] of this.#requests) {
-      this.#requests.delete(id);
+    // Deleting from one long-lived Map would keep every request in memory until the next full garbage collection.
+    const waiting = this.#requests.entries();
+    for (const [id, requests] of waiting) {
       const draft = this.#draft(id, requests);
       const isWrite = draft.write.state !== draft.write.expected;
       if (isWrite || requests.some(({ needsConfirming }) => needsConfirming)) drafts.push(draft);
       else draft.answer();
       if (drafts.length === MAX_BATCH || performance.now() > deadline) break;
     }
+    this.#requests = new Map(waiting);
     return drafts;
   }
 

@@ -1,15 +1,15 @@
 import type { Extension } from '../../../core/timer/extension.js';
 import type { Task, TaskTimer } from '../../../index.js';
 import type { Outages } from '../redis/outages.js';
-import type { Change, Store } from '../redis/store.js';
+import type { Store } from '../redis/store.js';
 import type { OpenQueue } from '../redis/task-queue.js';
+import { isFarAhead, needsOffer, offer, wrongClock } from '../tasks/offering.js';
 import { isOver, type TaskRecord, withState } from '../tasks/record.js';
 import type { Timetable } from '../tasks/timetable.js';
 import { Fetcher } from './fetcher.js';
 import { createLocalTask, type LocalTask, type Plan } from './local-task.js';
-import { Offerer } from './offerer.js';
 import { Taker } from './taker.js';
-import type { Turns } from './turns.js';
+import type { Turns, TurnTaker } from './turns.js';
 
 export interface MemberParts {
   timer: TaskTimer;
@@ -26,10 +26,9 @@ export interface MemberParts {
  * One task that this replica knows. It keeps the task in the timer in step with the record, offers the times that
  * come due, and claims new occurrences for its fetcher. Whatever happens, the one thing to do is to call `follow`.
  */
-export class Member {
+export class Member implements TurnTaker {
   readonly #id: string;
   readonly #parts: MemberParts;
-  readonly #offerer: Offerer;
   readonly #taker: Taker;
   #plan: Plan;
   #local: LocalTask;
@@ -41,33 +40,23 @@ export class Member {
   /** Whether the timer has reported it as completed, for whatever reason. */
   #hasEndedHere = false;
   #hasLeft = false;
-  #isChecking = false;
-  #isClaiming = false;
+  #turn: 'none' | 'wanted' | 'under way' = 'none';
   /** The newest claimed occurrence at the last check. One that is still open at the next may be stuck. */
   #claimedAtCheck = 0;
+  #stuckThrough = 0;
 
   constructor(id: string, plan: Plan, parts: MemberParts) {
     this.#id = id;
     this.#parts = parts;
     this.#plan = plan;
     this.#local = createLocalTask(parts.extension, plan, () => this.follow());
-    const { store, extension, outages, turns } = parts;
-    const reportError = (error: Error): void => extension.reportError(error, this.task);
-    const now = (): number => this.#now;
-    const timetableFor = (record: TaskRecord) => this.#timetableFor(record);
-    this.#offerer = new Offerer({
-      ...{ id, turns, now, timetableFor, reportError },
-      maxCatchUp: extension.maxCatchUp,
-      change: (change) => store.changeIfNeeded(id, change),
-      record: () => this.#record,
-      // A replica that has restarted since the task's last run has no fetcher that would delete the queue.
-      onOffered: (record) => isOver(record) && this.#dropQueue(this.#createFetcher(record.state.queue)),
-    });
     this.#taker = new Taker({
-      ...{ now, timetableFor, reportError },
-      change: (change) => store.change(id, change),
+      change: (change) => parts.store.change(id, change),
       readyTask: () => (this.#isReady ? this.#local : undefined),
-      failures: () => outages.failures,
+      timetableFor: (record) => this.#timetableFor(record),
+      now: () => this.#now,
+      failures: () => parts.outages.failures,
+      reportError: (error) => parts.extension.reportError(error, this.task),
     });
   }
 
@@ -105,9 +94,23 @@ export class Member {
     if (this.#hasLeft) return;
     if (record.state.isCompleted) this.#complete();
     else if (this.#isCompleted) this.#renewLocalTask();
-    if (!this.#isReady) return;
-    this.#offerer.offerIfNeeded().catch(this.#parts.outages.report);
-    this.#claim();
+    if (this.#isClaimable(record) || this.#needsOffer) this.#requestTurn();
+  }
+
+  /** Does what Redis is needed for. The member has one turn at a time, so an outage piles nothing up. */
+  async takeTurn(): Promise<void> {
+    this.#turn = 'under way';
+    try {
+      if (this.#needsOffer) await this.#offer();
+      if (this.#isClaimable(this.#record)) await this.#claim();
+      if (this.#mayBeStuck) await this.#openFetcher().check();
+    } catch (error) {
+      this.#parts.outages.report(error);
+    }
+    const isWantedAgain = this.#turn !== 'under way';
+    this.#turn = 'none';
+    this.#stuckThrough = 0;
+    if (isWantedAgain) this.follow();
   }
 
   followCompletion(): void {
@@ -116,16 +119,11 @@ export class Member {
   }
 
   /** To be called at each `CHECK_INTERVAL`. */
-  async check(): Promise<void> {
-    const claimedBefore = this.#claimedAtCheck;
-    const mayBeStuck = (): boolean =>
-      this.#isReady && this.#record.state.open.filter(({ number }) => number <= claimedBefore).length > this.heldCount;
+  check(): void {
+    this.#stuckThrough = this.#claimedAtCheck;
     this.#claimedAtCheck = this.#record.state.claimed;
     this.#fetcher?.renewLocks();
-    if (this.#isChecking || !mayBeStuck()) return;
-    this.#isChecking = true;
-    await this.#parts.turns.take(async () => mayBeStuck() && this.#openFetcher().check());
-    this.#isChecking = false;
+    if (this.#mayBeStuck) this.#requestTurn();
   }
 
   /** Offers and takes nothing more. Resolves when its runs have ended. */
@@ -158,25 +156,56 @@ export class Member {
     return this.#isReady && record.definition === this.#plan.definition ? this.#plan.timetable : undefined;
   }
 
+  get #needsOffer(): boolean {
+    try {
+      return this.#isReady && needsOffer(this.#record, this.#plan.timetable, this.#now);
+    } catch (error) {
+      // A schedule of the app's own has thrown.
+      this.#parts.outages.report(error);
+      return false;
+    }
+  }
+
+  #isClaimable({ state }: TaskRecord): boolean {
+    return state.claimed < state.count && this.#isReady;
+  }
+
+  get #mayBeStuck(): boolean {
+    const old = this.#record.state.open.filter(({ number }) => number <= this.#stuckThrough);
+    return old.length > this.heldCount && this.#isReady;
+  }
+
+  #requestTurn(): void {
+    const isFirst = this.#turn === 'none';
+    this.#turn = 'wanted';
+    if (isFirst) this.#parts.turns.request(this);
+  }
+
+  async #offer(): Promise<void> {
+    const { store, extension } = this.#parts;
+    let base = this.#record;
+    const record = await store.changeIfNeeded(this.#id, (current) => {
+      const timetable = this.#timetableFor(current);
+      base = current;
+      return timetable ? offer(current, timetable, this.#now, extension.maxCatchUp) : current;
+    });
+    if (record === base) return;
+    if (isFarAhead(base, this.#now)) extension.reportError(wrongClock(this.#id, base), this.task);
+    // A replica that has restarted since the task's last run has no fetcher that would delete the queue.
+    if (isOver(record)) this.#dropQueue(this.#createFetcher(record.state.queue));
+  }
+
   /** Of the replicas that hear of a new occurrence, only the first goes to the queue. */
   async #claim(): Promise<void> {
     const { store, turns } = this.#parts;
-    const isWanted = ({ state }: TaskRecord): boolean => this.#isReady && state.claimed < state.count;
-    if (this.#isClaiming || !isWanted(this.#record)) return;
-    this.#isClaiming = true;
     await turns.beforeClaim();
-    await turns.take(async () => {
-      let isFirst = false;
-      const claim: Change = (record) => {
-        isFirst = isWanted(record);
-        return isFirst ? withState(record, { claimed: record.state.count }) : record;
-      };
-      if (isWanted(this.#record)) await store.changeIfNeeded(this.#id, claim);
-      this.#isClaiming = false;
-      this.#claim();
-      if (isFirst && this.#isReady) await this.#openFetcher().fetch();
-      else if (isFirst) this.#callOthers();
+    let isFirst = false;
+    await store.changeIfNeeded(this.#id, (record) => {
+      isFirst = this.#isClaimable(record);
+      return isFirst ? withState(record, { claimed: record.state.count }) : record;
     });
+    if (isFirst && this.#isReady) await this.#openFetcher().fetch();
+    else if (isFirst) this.#callOthers();
   }
 
   #callOthers(): void {

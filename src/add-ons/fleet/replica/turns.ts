@@ -7,6 +7,12 @@ const CLAIM_SPREAD = 5;
 /** They also wait a ms for each job that they hold, up to so many, so that runs go to those with the fewest. */
 const MAX_LOAD_DELAY = 20;
 
+/** What waits for a turn. It is the task itself, not a promise: thousands wait long enough for that to cost memory. */
+export interface TurnTaker {
+  /** Does whatever is needed by then. It never rejects. */
+  takeTurn(): Promise<void>;
+}
+
 /**
  * Paces the work that begins a run. When thousands of tasks are due together, a replica starts on a few at a time and
  * leaves the rest to whoever is free first. What it has begun is then quick, however far the fleet is behind.
@@ -14,28 +20,24 @@ const MAX_LOAD_DELAY = 20;
 export class Turns {
   readonly #countHeldJobs: () => number;
   /** Those that are being served, in random order, so that replicas seldom go for the same task. */
-  #round: (() => void)[] = [];
+  #round: TurnTaker[] = [];
   /** Those that came later. They wait for the next round, so that none waits for ever. */
-  #nextRound: (() => void)[] = [];
-  #taken = 0;
+  #nextRound: TurnTaker[] = [];
+  #underWay = 0;
   #claimDelay: Promise<void> | undefined;
 
   constructor(countHeldJobs: () => number) {
     this.#countHeldJobs = countHeldJobs;
   }
 
-  async take<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#taken < MAX_AT_ONCE) this.#taken++;
-    else await new Promise<void>((resolve) => this.#nextRound.push(resolve));
-    try {
-      return await work();
-    } finally {
-      this.#passOn();
-    }
+  request(taker: TurnTaker): void {
+    this.#nextRound.push(taker);
+    if (this.#underWay < MAX_AT_ONCE) this.#serve();
   }
 
-  /** Gives the other replicas a fair chance to claim first. */
-  beforeClaim(): Promise<void> {
+  /** Gives the other replicas a fair chance to claim first. While tasks wait for a turn, they have it anyway. */
+  beforeClaim(): Promise<void> | undefined {
+    if (this.#underWay === MAX_AT_ONCE) return undefined;
     this.#claimDelay ??= sleep(Math.random() * CLAIM_SPREAD + Math.min(this.#countHeldJobs(), MAX_LOAD_DELAY)).then(
       () => {
         this.#claimDelay = undefined;
@@ -44,11 +46,14 @@ export class Turns {
     return this.#claimDelay;
   }
 
-  #passOn(): void {
+  async #serve(): Promise<void> {
+    this.#underWay++;
+    for (let taker = this.#pickNext(); taker; taker = this.#pickNext()) await taker.takeTurn();
+    this.#underWay--;
+  }
+
+  #pickNext(): TurnTaker | undefined {
     if (!this.#round.length) [this.#round, this.#nextRound] = [this.#nextRound, this.#round];
-    const index = Math.floor(Math.random() * this.#round.length);
-    const [start] = this.#round.splice(index, 1);
-    if (start) start();
-    else this.#taken--;
+    return this.#round.splice(Math.floor(Math.random() * this.#round.length), 1)[0];
   }
 }

@@ -1,6 +1,9 @@
 // Turns the times that have come due into occurrences. Going by the fleet's `offered` mark, rather than by this
 // replica's own last time, makes a normal run, an outage and a restart one and the same case.
+
+import { TaskTimerError } from '../../../index.js';
 import { adoptFormat1 } from './adoption.js';
+import { label } from './core-options.js';
 import { lanesOf } from './definition.js';
 import { removed } from './editing.js';
 import { type TaskRecord, withOccurrences, withState } from './record.js';
@@ -14,6 +17,12 @@ const MAX_AHEAD = 3 * 3_600_000;
 /** Whether the fleet has been so far ahead of this replica's clock that the task has to start over. */
 export function isFarAhead({ definition, state }: TaskRecord, now: number): boolean {
   return definition?.at === undefined && state.offered - now > MAX_AHEAD;
+}
+
+/** The error for a record that is far ahead. */
+export function wrongClock(id: string, { state }: TaskRecord): TaskTimerError {
+  const problem = `the fleet has been at ${new Date(state.offered).toJSON()}, so a replica's clock is or was wrong`;
+  return new TaskTimerError('INVALID_DATE_RANGE', `${label(id)}: ${problem}. It starts over from now.`);
 }
 
 /** A quick test of whether `offer` may have anything to do. */
@@ -48,6 +57,7 @@ export function moveToLatest(record: TaskRecord, number: number, timetable: Time
 
 export function offer(record: TaskRecord, timetable: Timetable, now: number, maxCatchUp: number): TaskRecord {
   if (!needsOffer(record, timetable, now)) return record;
+  if (isFarAhead(record, now)) return withState(record, { offered: now, busy: undefined });
   const adopted = adoptFormat1(record, timetable);
   return completeIfFinished(offerDue(adopted, timetable, now, maxCatchUp), timetable, now);
 }
