@@ -2,42 +2,15 @@
 // is written only if Redis still holds what the copy was made from. Otherwise the copy is renewed, and the function
 // is applied again. A copy that is newer than what Redis holds shows that Redis has lost writes, and is written back.
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { hasExpired, NO_RECORD, type TaskRecord, type TaskState, withState } from '../tasks/record.js';
+import { hasExpired, NO_RECORD, type TaskRecord, type TaskState } from '../tasks/record.js';
 import { RETRY_DELAY } from './address.js';
+import { type Change, type Copy, Draft, Request } from './draft.js';
 import { decode, encode } from './keys.js';
-import type { Records, RecordText, Write } from './records.js';
+import type { Records, RecordText } from './records.js';
 
 /** One command carries the changes of up to so many tasks, or as many as take so many ms to work out. */
 const MAX_BATCH = 100;
 const MAX_BATCH_TIME = 20;
-
-export type Change = (record: TaskRecord) => TaskRecord;
-
-interface Request {
-  change: Change;
-  /** Whether Redis has to confirm the copy even if the change leaves it as it is. */
-  needsConfirming: boolean;
-  resolve(record: TaskRecord): void;
-  reject(error: unknown): void;
-}
-
-interface Copy {
-  record: TaskRecord;
-  /** The state as Redis is thought to hold it. */
-  stored: string;
-  /** Whether Redis holds an older record. */
-  isLost?: boolean;
-}
-
-/** What one task's requests come to, if Redis takes the write. */
-interface Draft {
-  id: string;
-  requests: Request[];
-  base: TaskRecord;
-  record: TaskRecord;
-  write: Write;
-  answer(): void;
-}
 
 interface Parts {
   records: Records;
@@ -72,12 +45,12 @@ export class Store {
 
   /** Resolves with the changed record once Redis holds it, however long that takes. Rejects if `change` throws. */
   change(id: string, change: Change): Promise<TaskRecord> {
-    return this.#request(id, change, true);
+    return this.#request(id, new Request(change, true));
   }
 
   /** Like `change`, but it does not ask Redis if the copy needs no change. */
   changeIfNeeded(id: string, change: Change): Promise<TaskRecord> {
-    return this.#request(id, change, false);
+    return this.#request(id, new Request(change, false));
   }
 
   /** Brings every copy up to date, and writes back what Redis has lost. */
@@ -115,13 +88,12 @@ export class Store {
     return this.change(id, (record) => record);
   }
 
-  #request(id: string, change: Change, needsConfirming: boolean): Promise<TaskRecord> {
-    return new Promise((resolve, reject) => {
-      const requests = this.#requests.get(id) ?? [];
-      requests.push({ change, needsConfirming, resolve, reject });
-      this.#requests.set(id, requests);
-      if (!this.#isWriting) this.#writeAll();
-    });
+  #request(id: string, request: Request): Promise<TaskRecord> {
+    const waiting = this.#requests.get(id);
+    if (waiting) waiting.push(request);
+    else this.#requests.set(id, Array.of(request));
+    if (!this.#isWriting) this.#writeAll();
+    return request.answered;
   }
 
   /** One batch is in flight at a time, so an outage costs one command however many tasks wait. */
@@ -132,7 +104,7 @@ export class Store {
       await this.#parts.records.whenConnected();
       const drafts = this.#draftBatch();
       try {
-        if (drafts.length) this.#conclude(drafts, await this.#parts.records.write(drafts.map(({ write }) => write)));
+        if (drafts.length) this.#conclude(drafts, await this.#parts.records.write(drafts));
       } catch (error) {
         for (const draft of drafts) this.#tryAgain(draft);
         this.#parts.onError(error);
@@ -143,14 +115,14 @@ export class Store {
   }
 
   #draftBatch(): Draft[] {
+    const { replicaId, now } = this.#parts;
     const drafts: Draft[] = [];
     const deadline = performance.now() + MAX_BATCH_TIME;
     // Deleting from one long-lived Map would keep every request in memory until the next full garbage collection.
     const waiting = this.#requests.entries();
     for (const [id, requests] of waiting) {
-      const draft = this.#draft(id, requests);
-      const isWrite = draft.write.state !== draft.write.expected;
-      if (isWrite || requests.some(({ needsConfirming }) => needsConfirming)) drafts.push(draft);
+      const draft = new Draft(id, requests, this.#copies.get(id) ?? NO_COPY, replicaId, now());
+      if (draft.needsRedis) drafts.push(draft);
       else draft.answer();
       if (drafts.length === MAX_BATCH || performance.now() > deadline) break;
     }
@@ -158,36 +130,11 @@ export class Store {
     return drafts;
   }
 
-  #draft(id: string, requests: Request[]): Draft {
-    const { record: base, stored, isLost } = this.#copies.get(id) ?? NO_COPY;
-    let record = hasExpired(base, this.#parts.now()) ? NO_RECORD : base;
-    const answers = requests.map(({ change, resolve, reject }) => {
-      try {
-        const changed = change(record);
-        record = changed;
-        return () => resolve(changed);
-      } catch (error) {
-        return () => reject(error);
-      }
-    });
-    const write = { field: encode(id), expected: stored, state: stored, definition: '' };
-    if (record === NO_RECORD) write.state = '';
-    else if (record !== base || isLost) {
-      record = withState(record, { revision: base.state.revision + 1, by: this.#parts.replicaId });
-      write.state = JSON.stringify(record.state);
-    }
-    if (isLost || record.definition !== base.definition) write.definition = JSON.stringify(record.definition ?? null);
-    const answer = (): void => {
-      for (const give of answers) give();
-    };
-    return { id, requests, base, record, write, answer };
-  }
-
   #conclude(drafts: Draft[], conflicts: RecordText[]): void {
     const storedByField = new Map(conflicts.map((text) => [text.field, text]));
     for (const draft of drafts) {
-      const { id, record, base, write } = draft;
-      const stored = storedByField.get(write.field);
+      const { id, record, base } = draft;
+      const stored = storedByField.get(draft.field);
       if (stored) {
         this.#tryAgain(draft);
         this.#learn(draft, stored);
@@ -195,7 +142,7 @@ export class Store {
       }
       // The log may have brought a newer record while the reply was on its way.
       const isNewest = this.get(id) === base || record.state.revision > this.get(id).state.revision;
-      if (write.state !== write.expected && isNewest) this.#keep(id, { record, stored: write.state });
+      if (draft.isWrite && isNewest) this.#keep(id, { record, stored: draft.state });
       draft.answer();
     }
   }
