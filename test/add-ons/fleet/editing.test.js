@@ -162,6 +162,19 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect(allMinutes(replicas)).toEqual([1, 2, 3, 11]);
   });
 
+  it('retries on the replica that has the run, with the options that another has stored', async (context) => {
+    const [admin, worker] = [await join(context), await join(context)];
+    const attempts = [];
+    worker.fleet.handle('work', ({ run }) => attempts.push(run.attempt) < 3 && fail());
+    await admin.fleet.add({ id: 'a', handler: 'work', at: EPOCH, retry: { times: Infinity, delay: '1m', factor: 1 } });
+    for (const count of [1, 2]) {
+      await eventually(() => attempts).toHaveLength(count);
+      await worker.pass(1);
+    }
+    await eventually(() => listed(admin)).toMatchObject({ status: 'completed', runs: 1 });
+    expect([attempts, (await listed(admin)).lastRun.error]).toEqual([[1, 2, 3], undefined]);
+  });
+
   it('removes a completed task everywhere, and does not run it again after a restart', async (context) => {
     const options = { at: EPOCH + MINUTE, removeOnCompleted: true };
     const replicas = [await join(context, options), await join(context, options)];

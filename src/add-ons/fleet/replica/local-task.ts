@@ -20,7 +20,7 @@ export function planOf(id: string, definition: Definition, handler?: TaskCallbac
   if (!callback || (isCustom(definition.schedule) && !isOwnSchedule)) return undefined;
   const schedule: Schedule | undefined = (isOwnSchedule && own?.schedule) || scheduleOf(definition);
   const dateOf = (time: number | undefined) => (time === undefined ? undefined : new Date(time));
-  const { catchUp, maxLateness, concurrency, overlap, timeout, warnAfter, enabled } = definition;
+  const { catchUp, maxLateness, concurrency, overlap, timeout, warnAfter, retry, enabled } = definition;
   // Every option is named, so that an update also clears those that are gone. `totalRuns` and
   // `removeOnCompleted` are left out, since the timer would apply them to this replica's share of the runs.
   const options = {
@@ -29,7 +29,7 @@ export function planOf(id: string, definition: Definition, handler?: TaskCallbac
     ...(schedule ? { schedule } : { at: dateOf(definition.at) }),
     startDate: dateOf(definition.startDate),
     stopDate: dateOf(definition.stopDate),
-    ...{ catchUp, maxLateness, concurrency, overlap, timeout, warnAfter, enabled },
+    ...{ catchUp, maxLateness, concurrency, overlap, timeout, warnAfter, retry, enabled },
     // A callback may write to its data, which must not reach the record.
     data: 'data' in definition || definition.handler !== undefined ? structuredClone(definition.data) : own?.data,
   };

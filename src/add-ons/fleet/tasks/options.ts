@@ -17,6 +17,7 @@ const SHARED = [
   'overlap',
   'timeout',
   'warnAfter',
+  'retry',
   'totalRuns',
   'enabled',
   'removeOnCompleted',
@@ -109,7 +110,7 @@ function readStorable(id: string, { handler, ...options }: Input): Definition {
 }
 
 function definitionOf(task: Task): Definition {
-  const { every, schedule, at, overlap, concurrency, totalRuns } = task;
+  const { every, schedule, at, overlap, concurrency, retry, totalRuns } = task;
   const owner = label(task.id);
   if (overlap === 'replace') conflict(owner, `overlap "replace" cannot hold across a fleet. Use "skip" or "queue"`);
   if (every === undefined && !schedule && !at) conflict(owner, 'a fleet task needs every, schedule or at');
@@ -128,6 +129,8 @@ function definitionOf(task: Task): Definition {
     overlap: overlap === 'queue' ? overlap : undefined,
     timeout: task.timeout,
     warnAfter: task.warnAfter,
+    // JSON has no Infinity.
+    retry: retry && { ...retry, times: Math.min(retry.times, Number.MAX_SAFE_INTEGER) },
     totalRuns: totalRuns || undefined,
     enabled: task.enabled ? undefined : false,
     removeOnCompleted: task.removeOnCompleted || undefined,
