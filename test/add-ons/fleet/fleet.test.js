@@ -102,6 +102,30 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     await eventually(() => [runs.map(([minute]) => minute), events()]).toEqual([minutes, expected]);
   });
 
+  it('runs once, for the latest time, if more come due before an occurrence is taken', async (context) => {
+    const { runs, pass, events, timer, state } = await join(context, { every: '1m' });
+    await pass(1);
+    // The offer is on its way, and has yet to be claimed.
+    await new Promise(setImmediate);
+    timer.pause();
+    await eventually(async () => (await state()).open).toHaveLength(1);
+    await pass(3);
+    timer.resume();
+    await eventually(() => [runs, events()]).toEqual([[[4, 3]], ['taskSkipped a late 3']]);
+  });
+
+  it('gives a run up after five takeovers, and goes on', async (context) => {
+    const first = await join(context, { every: '1m' });
+    await first.fleet.close();
+    const open = [{ number: 1, time: EPOCH + MINUTE, runner: 'dead', takes: 6, takeovers: 5 }];
+    const state = { ...(await first.state()), offered: EPOCH + MINUTE, count: 1, claimed: 1, open };
+    await server.client.hset(`${first.prefix}:states`, 'a', JSON.stringify(state));
+    const { runs, pass, events } = await join(context, { every: '1m' }, { wallTime: EPOCH + MINUTE });
+    await eventually(events).toEqual(['error a PROCESS_FAILED']);
+    await pass(1);
+    await eventually(() => runs).toEqual([[2, 0]]);
+  });
+
   it('takes no run on a timer that is paused, or has lost the task', async (context) => {
     const options = { every: '1m', catchUp: 'all' };
     const [paused, removed, working] = [

@@ -38,11 +38,11 @@ export function fleetOf({ expect, onTestFinished }, connection) {
     }
   }
 
-  /** Of a task's times from its first run to its last, those that did not start, and those that started twice. */
-  function lostAndDoubled({ id, every }) {
+  /** Of a task's times from its first run through `last`, those that did not start, and those that started twice. */
+  function lostAndDoubled({ id, every }, last) {
     const started = times('start', id);
     const known = new Set(started);
-    const due = series(started[0], every, (started.at(-1) - started[0]) / every + 1);
+    const due = series(started[0], every, Math.floor((last - started[0]) / every) + 1);
     return {
       lost: due.filter((time) => !known.has(time)),
       doubled: started.filter((time, index) => time === started[index - 1]),
@@ -53,13 +53,17 @@ export function fleetOf({ expect, onTestFinished }, connection) {
   async function expectEachOnce(tasks, replicas, ms = 500) {
     const last = Date.now() + ms;
     await until(() => tasks.every(({ id }) => times('end', id).at(-1) >= last), 45_000);
+    const count = () => tasks.map((task) => lostAndDoubled(task, last));
+    const none = tasks.map(() => ({ lost: [], doubled: [] }));
+    // With several lanes, an earlier time may start a moment after a later one.
+    await expect.poll(count, { timeout: 15_000 }).toEqual(none);
     await closeAll(replicas);
-    for (const task of tasks) expect(lostAndDoubled(task), task.id).toEqual({ lost: [], doubled: [] });
+    expect(count()).toEqual(none);
     expect(heard('skip')).toEqual([]);
   }
 
   const three = (tasks, options) => Promise.all([1, 2, 3].map(() => replica(tasks, options)));
-  return { heard, times, replica, three, closeAll, lostAndDoubled, expectEachOnce };
+  return { heard, times, replica, three, closeAll, expectEachOnce };
 }
 
 /** Starts servers for one test. */

@@ -50,6 +50,20 @@ describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
     expect(heard('error').map(({ code }) => code)).toEqual(Array(3).fill('CONNECTION_FAILED'));
   });
 
+  it('uses next to no CPU while Redis is down, with 100 tasks', async (context) => {
+    const { expect, redis, replica, heard } = await onOneRedis(context);
+    const child = await replica(Array.from({ length: 100 }, (_, id) => ({ id: `${id}`, every: 1000 })));
+    await redis.stop();
+    await until(() => heard('error').length);
+    child.send('usage');
+    await sleep(3000);
+    child.send('usage');
+    await until(() => heard('usage').length === 2);
+    const [before, after] = heard('usage').map(({ user, system }) => (user + system) / 1000);
+    expect(after - before).toBeLessThan(300);
+    expect(heard('error')).toHaveLength(1);
+  });
+
   it('closes while Redis is down', async (context) => {
     const { expect, redis, three, heard, times, closeAll } = await onOneRedis(context);
     const replicas = await three([{ id: 'a', every: 50, data: 200 }]);

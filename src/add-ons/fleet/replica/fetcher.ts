@@ -6,6 +6,9 @@ import { isOver, type TaskRecord } from '../tasks/record.js';
 import { countRunning, findOpen } from '../tasks/taking.js';
 import type { Verdict } from './taker.js';
 
+/** The ms for which a replica may go from one job of a lane straight to the next. */
+const MAX_STREAK = 250;
+
 interface Parts {
   queue: TaskQueue;
   /** The task's record as it is now. */
@@ -96,22 +99,24 @@ export class Fetcher {
     }
   }
 
-  /** Keeps one lane going for as long as jobs wait. */
+  /** Keeps one lane going while jobs wait. After a while it is claimed anew, so that all replicas share a backlog. */
   async #workFrom(first: HeldJob): Promise<void> {
+    const deadline = performance.now() + MAX_STREAK;
+    const goesOn = (): boolean => this.#isWanted && performance.now() < deadline;
     for (let job: HeldJob | undefined = first; job; ) {
       const current: HeldJob = job;
       this.#held.add(current);
-      job = await this.#process(current).finally(() => this.#held.delete(current));
+      job = await this.#process(current, goesOn).finally(() => this.#held.delete(current));
     }
     const hasWaiting = this.#parts.record().state.open.some(({ runner }) => !runner);
-    if (hasWaiting && !this.#isWanted) this.#parts.callOthers();
+    if (hasWaiting && !goesOn()) this.#parts.callOthers();
   }
 
-  async #process(job: HeldJob): Promise<HeldJob | undefined> {
+  async #process(job: HeldJob, goesOn: () => boolean): Promise<HeldJob | undefined> {
     const { queue, take, callOthers } = this.#parts;
     const verdict = await take(job);
     // The job of an occurrence that came early is dropped. The next check adds it again, in its place.
-    if (verdict !== 'declined') return queue.finish(job, { fetchNext: this.#isWanted });
+    if (verdict !== 'declined') return queue.finish(job, { fetchNext: goesOn() });
     // Without the rest, an occurrence that cannot run just now would come straight back.
     if (this.#isWanted) await sleep(RETRY_DELAY);
     await queue.giveBack(job);
