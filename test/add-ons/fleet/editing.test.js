@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { cron, repeat } from '../../../src/add-ons/cron/index.js';
@@ -282,6 +283,19 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect(runs).toHaveLength(1);
     resolve();
     await eventually(() => runs).toHaveLength(2);
+  });
+
+  it("never shows a run the async context of another task's add()", async (context) => {
+    const { fleet } = await join(context);
+    const user = new AsyncLocalStorage();
+    const seen = {};
+    const callback = ({ id }) => (seen[id] = user.getStore() ?? 'none');
+    fleet.handle('work', callback);
+    const tasks = { alice: { handler: 'work' }, bob: { handler: 'work' }, carol: { callback } };
+    await Promise.all(
+      Object.entries(tasks).map(([id, work]) => user.run(id, () => fleet.add({ id, at: EPOCH, ...work }))),
+    );
+    await eventually(() => seen).toEqual({ alice: 'none', bob: 'none', carol: 'none' });
   });
 
   it("says so when a fleet's task has the id of a local one", async (context) => {

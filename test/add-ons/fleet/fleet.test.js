@@ -126,6 +126,18 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     await eventually(() => runs).toEqual([[2, 0]]);
   });
 
+  it('has shutdown() wait until Redis knows that a run has ended', async (context) => {
+    let end;
+    const callback = () => new Promise((resolve) => (end = resolve));
+    const { runs, pass, timer, state } = await join(context, { every: '1m', callback });
+    await pass(1);
+    await eventually(() => runs).toHaveLength(1);
+    const shutdown = timer.shutdown();
+    end();
+    await shutdown;
+    expect(await state()).toMatchObject({ open: [], runs: 1 });
+  });
+
   it('takes no run on a timer that is paused, or has lost the task', async (context) => {
     const options = { every: '1m', catchUp: 'all' };
     const [paused, removed, working] = [

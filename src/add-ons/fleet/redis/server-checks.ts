@@ -11,6 +11,9 @@ const EXPLANATIONS: [RegExp, string][] = [
   [/NOPERM.*key/, "this user may not use the fleet's keys. Add ~tickwell:* to its ACL"],
   [/READONLY/, 'it is read-only'],
   [/OOM command/, 'it is out of memory'],
+  [/UNBLOCKED/, 'it is failing over'],
+  [/Cluster redirections/, "the node with the fleet's data cannot be reached"],
+  [/ECONNRESET|EPIPE/, 'the connection closed'],
 ];
 
 /** Errors that say that the server takes no work just now, rather than that one command was wrong. */

@@ -27,7 +27,7 @@ export class Store {
   readonly #parts: Parts;
   readonly #copies = new Map<string, Copy>();
   #requests = new Map<string, Request[]>();
-  #isWriting = false;
+  #writing: Promise<void> | undefined;
   #isClosed = false;
 
   constructor(parts: Parts) {
@@ -79,6 +79,11 @@ export class Store {
     for (const [id, { record }] of this.#copies) if (hasExpired(record, now)) this.#confirm(id);
   }
 
+  /** Resolves when no change is left to write, nor any that follows from one. */
+  async whenIdle(): Promise<void> {
+    while (this.#writing && !this.#isClosed) await this.#writing.then(() => nextTurn());
+  }
+
   /** Requests that are left never settle. */
   close(): void {
     this.#isClosed = true;
@@ -92,13 +97,12 @@ export class Store {
     const waiting = this.#requests.get(id);
     if (waiting) waiting.push(request);
     else this.#requests.set(id, Array.of(request));
-    if (!this.#isWriting) this.#writeAll();
+    this.#writing ??= this.#writeAll();
     return request.answered;
   }
 
   /** One batch is in flight at a time, so an outage costs one command however many tasks wait. */
   async #writeAll(): Promise<void> {
-    this.#isWriting = true;
     while (this.#requests.size && !this.#isClosed) {
       await nextTurn();
       await this.#parts.records.whenConnected();
@@ -111,7 +115,7 @@ export class Store {
         await sleep(RETRY_DELAY, undefined, { ref: false });
       }
     }
-    this.#isWriting = false;
+    this.#writing = undefined;
   }
 
   #draftBatch(): Draft[] {

@@ -7,7 +7,7 @@ import { countRunning, findOpen } from '../tasks/taking.js';
 import type { Verdict } from './taker.js';
 
 /** The ms for which a replica may go from one job of a lane straight to the next. */
-const MAX_STREAK = 250;
+const MAX_STREAK = 1000;
 
 interface Parts {
   queue: TaskQueue;
@@ -45,6 +45,10 @@ export class Fetcher {
 
   get hasWork(): boolean {
     return this.#work.size > 0;
+  }
+
+  holds(number: number): boolean {
+    return [...this.#held].some((job) => job.data.number === number);
   }
 
   /** Queues what waits, and starts on as much of it as there are free lanes for. */

@@ -33,17 +33,18 @@ export class Member implements TurnTaker {
   #plan: Plan;
   #local: LocalTask;
   #fetcher: Fetcher | undefined;
-  /** Those of queues that are being deleted. */
-  readonly #oldFetchers = new Set<Promise<unknown>>();
+  /** The deletions of queues that are under way. */
+  readonly #deletions = new Set<Promise<unknown>>();
   /** Whether the task in the timer was completed because the fleet's was. */
   #isCompleted = false;
   /** Whether the timer has reported it as completed, for whatever reason. */
   #hasEndedHere = false;
   #hasLeft = false;
   #turn: 'none' | 'wanted' | 'under way' = 'none';
-  /** The newest claimed occurrence at the last check. One that is still open at the next may be stuck. */
-  #claimedAtCheck = 0;
-  #stuckThrough = 0;
+  /** The oldest open occurrence at the last check, if it had been claimed. */
+  #oldestAtCheck: number | undefined;
+  /** Whether that one was open at the check before too, and no turn has looked into it yet. */
+  #hasStoodStill = false;
 
   constructor(id: string, plan: Plan, parts: MemberParts) {
     this.#id = id;
@@ -75,7 +76,7 @@ export class Member implements TurnTaker {
 
   /** Whether it has business with Redis that is not finished. */
   get hasWork(): boolean {
-    return this.#oldFetchers.size > 0 || !!this.#fetcher?.hasWork;
+    return this.#deletions.size > 0 || !!this.#fetcher?.hasWork;
   }
 
   /** Follows a new definition. */
@@ -109,10 +110,11 @@ export class Member implements TurnTaker {
     }
     const isWantedAgain = this.#turn !== 'under way';
     this.#turn = 'none';
-    this.#stuckThrough = 0;
+    this.#hasStoodStill = false;
     if (isWantedAgain) this.follow();
   }
 
+  /** The timer has reported the task as completed. */
   followCompletion(): void {
     this.#hasEndedHere = true;
     this.follow();
@@ -120,8 +122,10 @@ export class Member implements TurnTaker {
 
   /** To be called at each `CHECK_INTERVAL`. */
   check(): void {
-    this.#stuckThrough = this.#claimedAtCheck;
-    this.#claimedAtCheck = this.#record.state.claimed;
+    const { open, claimed } = this.#record.state;
+    const oldest = open[0] && open[0].number <= claimed ? open[0].number : undefined;
+    this.#hasStoodStill = oldest !== undefined && oldest === this.#oldestAtCheck;
+    this.#oldestAtCheck = oldest;
     this.#fetcher?.renewLocks();
     if (this.#mayBeStuck) this.#requestTurn();
   }
@@ -135,7 +139,7 @@ export class Member implements TurnTaker {
   /** Resolves when Redis has heard all that this member has to say. */
   async whenIdle(): Promise<void> {
     await this.#fetcher?.whenIdle();
-    await Promise.all(this.#oldFetchers);
+    await Promise.all(this.#deletions);
   }
 
   get #record(): TaskRecord {
@@ -171,8 +175,8 @@ export class Member implements TurnTaker {
   }
 
   get #mayBeStuck(): boolean {
-    const old = this.#record.state.open.filter(({ number }) => number <= this.#stuckThrough);
-    return old.length > this.heldCount && this.#isReady;
+    const { open } = this.#record.state;
+    return this.#hasStoodStill && this.#isReady && open.some(({ number }) => !this.#fetcher?.holds(number));
   }
 
   #requestTurn(): void {
@@ -231,8 +235,8 @@ export class Member implements TurnTaker {
   }
 
   #dropQueue(fetcher: Fetcher): void {
-    const destroyed: Promise<unknown> = fetcher.destroy().then(() => this.#oldFetchers.delete(destroyed));
-    this.#oldFetchers.add(destroyed);
+    const destroyed: Promise<unknown> = fetcher.destroy().then(() => this.#deletions.delete(destroyed));
+    this.#deletions.add(destroyed);
     if (fetcher === this.#fetcher) this.#fetcher = undefined;
   }
 

@@ -34,6 +34,7 @@ export class Replica {
   readonly #log: LogReader;
   readonly #migration: Migration;
   readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
+  readonly #undoShutdownStep: () => void;
   #isMigrated = false;
   #catchingUp: 'no' | 'yes' | 'again' = 'no';
 
@@ -58,6 +59,8 @@ export class Replica {
     this.outages = outages;
     this.openQueue = openQueue;
     this.members = new Members({ timer, extension, store, outages, openQueue, isActive });
+    // A process that exits before Redis has heard of a run's end would have that run repeated.
+    this.#undoShutdownStep = extension.onShutdown(() => this.#tellRedis());
     this.#connection = connection;
     this.#keys = keys;
     this.#log = new LogReader(connection, keys, {
@@ -92,18 +95,24 @@ export class Replica {
   async close(): Promise<void> {
     this.#migration.close();
     await this.members.leaveAll();
-    // Redis should hear that they have ended, but it may be gone for good.
-    await this.#connection.within(this.members.whenIdle()).catch(() => {});
+    await this.#tellRedis();
     this.stop();
   }
 
   stop(): void {
     clearInterval(this.#expiry);
+    this.#undoShutdownStep();
     this.members.close();
     this.outages.close();
     this.store.close();
     this.#log.close();
     this.#connection.close();
+  }
+
+  /** Waits until Redis has heard of the runs that have ended, but not for ever, since it may be gone for good. */
+  async #tellRedis(): Promise<void> {
+    const told = this.members.whenIdle().then(() => (this.outages.isDown ? undefined : this.store.whenIdle()));
+    await this.#connection.within(told).catch(() => {});
   }
 
   async #catchUp(): Promise<void> {
