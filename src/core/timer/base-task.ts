@@ -56,7 +56,7 @@ function optionOf({ callback, settings }: TaskEntry, name: OptionName | 'callbac
 }
 
 function change(entry: TaskEntry, options: unknown, old: TaskSettings, resets: boolean): void {
-  if (entry.controller) throw entry.controller.refusal('a change');
+  if (entry.controller && !entry.isChangedByController) throw entry.controller.refusal('a change');
   const definition = readTaskOptions(entry.id, options, { callback: entry.callback, settings: old });
   // Naming its time again is how a single run is put off or repeated.
   const restartsCadence =

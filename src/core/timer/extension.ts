@@ -121,11 +121,11 @@ export function extensionOf(timer: TaskTimer): Extension {
           }),
         skip: (reason, count) => lifecycle.skip(entry, reason, count),
         update(options) {
-          entry.controller = undefined;
+          entry.isChangedByController = true;
           try {
             task.update(options);
           } finally {
-            entry.controller = controller;
+            entry.isChangedByController = false;
           }
         },
       };

@@ -64,6 +64,8 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
   // Few tasks have these, and a field that is only declared takes no memory.
   declare listeners?: Emitter;
   declare controller?: Controller;
+  /** Whether the change that is under way is the controller's own, and so is not refused. */
+  declare isChangedByController?: boolean;
   declare hasMadeUpId?: true;
 
   constructor(task: unknown, id: string, { callback, settings }: TaskDefinition) {

@@ -121,6 +121,14 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect((await listed(deployed)).definition).toEqual({ every: 2 * MINUTE });
   });
 
+  it('reports no skip for an update that comes while times are overdue on a replica', async (context) => {
+    const { fleet, clock, events, minutes } = await join(context, { every: '1m', catchUp: 'all' });
+    clock.stall(3 * MINUTE);
+    await fleet.update('a', { timeout: '1h' });
+    await eventually(minutes).toEqual([1, 2, 3]);
+    expect(events()).toEqual([]);
+  });
+
   it('loses none of the updates that replicas make at the same moment', async (context) => {
     const replicas = [await join(context, { schedule: daily(3) }), await join(context), await join(context)];
     const changes = [{ timeout: 1 }, { warnAfter: 2 }, { concurrency: 3 }];
