@@ -2,6 +2,7 @@
 import { accepting, isObject } from '../input/readers.js';
 import type { Run, RunRecord } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
+import { withoutAsyncContext } from '../ticking/async-context.js';
 import type { Clock } from '../ticking/clock.js';
 import { CORE } from '../ticking/core-key.js';
 import type { Ticker } from '../ticking/ticker.js';
@@ -115,9 +116,11 @@ export function extensionOf(timer: TaskTimer): Extension {
           new Promise((resolve) => {
             const onOutcome = (outcome: Run | SkipReason | 'refused') =>
               resolve(outcome === 'refused' ? null : outcome);
-            if (entry.isInTimer)
-              requests.runFor(entry, scheduledAt, { missed, reason }, { signal, resolve: onOutcome });
-            else resolve(null);
+            if (!entry.isInTimer) return resolve(null);
+            // An add-on serves many tasks in one loop, which has the context of whoever started it.
+            withoutAsyncContext(() =>
+              requests.runFor(entry, scheduledAt, { missed, reason }, { signal, resolve: onOutcome }),
+            );
           }),
         skip: (reason, count) => lifecycle.skip(entry, reason, count),
         update(options) {
