@@ -138,9 +138,12 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     };
     try {
       const result = callback.call(task.task, task.task, done);
+      // The callback may have called a `done`, and then gone on working.
+      this.stopwatch.forget();
       if (isThenable(result)) this.#await(run, id, result, takesDone);
       else if (!takesDone) this.#settle(run, id, false, result);
     } catch (error) {
+      this.stopwatch.forget();
       this.#settle(run, id, true, error);
     }
     if (run.phase !== 'ended') this.#watch(run);
