@@ -49,7 +49,9 @@ export class Lifecycle {
   join(task: TaskEntry): void {
     const { owner, tasks, planner, sharedSettings } = this.#parts;
     const { lastRunAt, startDate } = task.settings;
-    const { settings, policies } = sharedSettings.setUp(task, task.owner === owner ? task : undefined);
+    // Policies that were made for another timer count as changed, so they are made anew and only pass on their state.
+    const previous = task.owner === owner ? task : { settings: {}, policies: task.policies };
+    const { settings, policies } = sharedSettings.setUp(task, previous);
     if (lastRunAt !== undefined && !task.owner) planner.carryOver(task, { lastRunAt });
     if (startDate !== undefined) planner.noteStartDate(task, startDate);
     task.settings = settings;

@@ -30,7 +30,9 @@ class BackoffPolicy implements Policy {
     this.#backoff = backoff;
     this.#tools = tools;
     // A changed backoff ends the rest, but goes on counting.
-    if (previous instanceof BackoffPolicy) this.#failuresInRow = previous.#failuresInRow;
+    if (!(previous instanceof BackoffPolicy)) return;
+    this.#failuresInRow = previous.#failuresInRow;
+    if (previous.#backoff === backoff) this.restsUntil = previous.restsUntil;
   }
 
   check(): 'backoff' | false {

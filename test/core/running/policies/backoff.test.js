@@ -1,7 +1,19 @@
 import { describe, expect, it, vi } from 'vitest';
+import { TaskTimer } from '../../../../src/index.js';
 import { EPOCH, expectRefusal, fail, never, setup } from '../../../support/setup.js';
 
 describe('backoff', () => {
+  it('goes on resting after the task has moved to another timer', async () => {
+    const { timer, clock, add } = setup({ silentErrors: true });
+    const task = add({ backoff: () => 450, callback: fail });
+    timer.start();
+    await clock.advance(100);
+    timer.remove(task);
+    new TaskTimer({ interval: 100, clock, silentErrors: true }).add(task).start();
+    await clock.advance(500);
+    expect(task.starts).toEqual([100, 600]);
+  });
+
   it('grows with each failure up to max, and ends with a success', async () => {
     const { timer, clock, add } = setup({ silentErrors: true });
     const task = add({ backoff: { max: 500 }, callback: ({ currentRuns }) => currentRuns < 5 && fail() });
