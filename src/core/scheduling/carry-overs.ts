@@ -2,8 +2,6 @@ import type { CarryOver } from './cadence.js';
 
 /** A `startDate` that is at most so many ms old when it is given was meant as "now". */
 const MEANT_AS_NOW = 50;
-/** It still counts as now if the timer starts within so many ms. */
-const STILL_NOW = 1000;
 
 /** What is known of tasks from before their next cadence begins. Few tasks have any of it. */
 export class CarryOvers<Task extends object> {
@@ -19,10 +17,8 @@ export class CarryOvers<Task extends object> {
     if (startDate <= now && now - startDate <= MEANT_AS_NOW) this.add(task, { startsNow: true });
   }
 
-  /** `sinceStartDate`: how many ms ago the task's `startDate` was. */
-  peek(task: Task, sinceStartDate: number): CarryOver | undefined {
-    const carryOver = this.#byTask?.get(task);
-    return carryOver?.startsNow && !(sinceStartDate <= STILL_NOW) ? { ...carryOver, startsNow: false } : carryOver;
+  get(task: Task): CarryOver | undefined {
+    return this.#byTask?.get(task);
   }
 
   delete(task: Task): void {

@@ -217,7 +217,6 @@ export class Planner<Task extends PlannedTask> {
     const [option, value] = cadenceOf(settings);
     const draw = differences.draw ?? timeline.draw;
     const delay = settings.delay === undefined ? undefined : draw(settings.delay);
-    const sinceStartDate = settings.startDate === undefined ? NaN : timeline.clock.wallTime() - settings.startDate;
     const start: Start = {
       timeline,
       task,
@@ -228,7 +227,7 @@ export class Planner<Task extends PlannedTask> {
       wasAwaited: false,
       reportError: (error) => this.#callbacks.onError(error, task),
     };
-    const carryOver = this.#carryOvers.peek(task, sinceStartDate);
+    const carryOver = this.#carryOvers.get(task);
     return [option.create(value, Object.assign(start, carryOver, differences)), delay ?? 0];
   }
 

@@ -29,13 +29,14 @@ describe('startDate: new Date()', () => {
         [{ untilAdd: 50 }, 1100],
         [{ untilStart: 1 }, 1101],
         [{ untilAdd: 1, untilStart: 999 }, 2100],
+        [{ untilStart: 60_000 }, 61_100],
       ])('is due on the next tick, though the calendar has moved on: %j', async (waits, time) => {
         expect(await firstRunOf(cadence, waits)).toBe(time);
       });
     },
   );
 
-  it.each([[{ untilAdd: 51 }], [{ untilStart: 1100 }]])('is a date in the past after longer: %j', async (waits) => {
+  it.each([[{ untilAdd: 51 }]])('is a date in the past after longer: %j', async (waits) => {
     expect(await firstRunOf({ every: '1h' }, waits)).toBe(HOUR + 1000);
   });
 
