@@ -69,6 +69,9 @@ export function wholeNumber(min: number, orInfinity = false): Reader<number> {
 }
 
 /** Makes a reader for a function of type `T`. */
+/** What a wait is multiplied by each time. */
+export const readFactor = /* @__PURE__ */ readNumber('a number from 1 up', (value) => value >= 1);
+
 export function aFunction<T>(): Reader<T> {
   return accepting('a function', (value) => typeof value === 'function');
 }

@@ -285,7 +285,7 @@ export class Admission<Task extends TaskRuns> {
   }
 
   #skip(pending: PendingRun<Task>, reason: SkipReason, count?: number): void {
-    if (reason === 'late' && pending.waitsFor === 'slot') this.#slots.keepPlace(pending);
+    if (reason === 'late' && pending.waitsFor === 'slot') this.#slots.keepPosition(pending);
     const skipped = this.#waiting.take(pending, count);
     // Whoever has requested a run hears that there was no lane, and may take the run elsewhere.
     const isRefused = pending.request && reason === 'overlap';

@@ -219,7 +219,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       run.record.error = value;
       task.count('failures', 1);
     }
-    const isHeard =
+    const isAnnounced =
       this.#isHeard ||
       !!task.listeners ||
       hasFailed ||
@@ -227,11 +227,11 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       !!run.request ||
       task.policies.watchesEnds ||
       run.policies.watchesEnds;
-    task.rememberEnd(run, stopwatch, hasFailed ? undefined : value, isHeard);
+    task.rememberEnd(run, stopwatch, hasFailed ? undefined : value, isAnnounced);
     const needsFollowUp = this.#callbacks.onEnd(task);
-    if (isHeard) this.#announceEnd(run, outcome, abort);
+    if (isAnnounced) this.#announceEnd(run, outcome, abort);
     else if (needsFollowUp) this.#reentrancy.change(task);
-    if (isHeard || needsFollowUp) stopwatch.forget();
+    if (isAnnounced || needsFollowUp) stopwatch.forget();
   }
 
   #announceEnd(run: ActiveRun<Task>, outcome: Outcome, abort: (() => void) | undefined): void {

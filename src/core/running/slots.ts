@@ -1,7 +1,7 @@
 import { Heap } from '../ticking/heap.js';
 import type { PendingRun } from './pending-run.js';
 
-/** The timer's own `concurrency`: each run in flight takes a slot. Runs that find none wait, first come first served. */
+/** The timer's own `concurrency`: each run in flight takes a slot. Runs that find none wait in a queue. */
 export class Slots<Task extends object> {
   readonly isLimited: boolean;
   readonly #limit: number;
@@ -11,7 +11,7 @@ export class Slots<Task extends object> {
   readonly #others = new Heap<PendingRun<Task>>();
   /** For each task, when it last kept a slot from others. */
   readonly #lastUse = new WeakMap<Task, number>();
-  readonly #keptPlaces = new WeakMap<Task, number>();
+  readonly #keptPositions = new WeakMap<Task, number>();
   #serial = 0;
 
   constructor(limit: number, inFlight: { readonly size: number }) {
@@ -32,8 +32,8 @@ export class Slots<Task extends object> {
   }
 
   enqueue(pending: PendingRun<Task>): void {
-    pending.order = this.#keptPlaces.get(pending.task) ?? ++this.#serial;
-    this.#keptPlaces.delete(pending.task);
+    pending.order = this.#keptPositions.get(pending.task) ?? ++this.#serial;
+    this.#keptPositions.delete(pending.task);
     this.#queueOf(pending).add(pending);
   }
 
@@ -41,15 +41,15 @@ export class Slots<Task extends object> {
     this.#queueOf(pending).remove(pending);
   }
 
-  /** A run has waited for a slot until it was too late. Its task's next run takes its place, or it might never get one. */
-  keepPlace(pending: PendingRun<Task>): void {
-    this.#keptPlaces.set(pending.task, pending.order);
+  /** A run has waited for a slot until it was too late. Its task's next run takes its position, or it might never get one. */
+  keepPosition(pending: PendingRun<Task>): void {
+    this.#keptPositions.set(pending.task, pending.order);
   }
 
   noteUse(task: Task): void {
     if (!this.isLimited) return;
     this.#lastUse.set(task, ++this.#serial);
-    this.#keptPlaces.delete(task);
+    this.#keptPositions.delete(task);
   }
 
   /** If there are too few slots for so many tasks that are due together, the one that ran longest ago goes first. */

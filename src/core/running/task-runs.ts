@@ -7,7 +7,7 @@ import type { PolicyTask } from './policy.js';
 export type Callback = (task: unknown, done: (error?: unknown, result?: unknown) => void) => unknown;
 
 /** What a task needs once its runs do not simply start and succeed, one after the other. */
-class Overflow<Task extends PolicyTask> {
+class FurtherRunState<Task extends PolicyTask> {
   pending: PendingRuns<Task> | undefined;
   /** The runs in lanes 1 and up, and how many there are. */
   readonly lanes: (ActiveRun<Task> | undefined)[] = [];
@@ -33,20 +33,20 @@ export abstract class TaskRuns extends RunMemory implements PolicyTask {
   /** How many runs have started that count towards `totalRuns`. */
   runs = 0;
   #firstLane: ActiveRun<this> | undefined;
-  #overflow: Overflow<this> | undefined;
+  #further: FurtherRunState<this> | undefined;
 
   /** It has this while any run is pending. */
   get pending(): PendingRuns<this> | undefined {
-    return this.#overflow?.pending;
+    return this.#further?.pending;
   }
 
   set pending(pending: PendingRuns<this> | undefined) {
-    this.#overflow ??= new Overflow();
-    this.#overflow.pending = pending;
+    this.#further ??= new FurtherRunState();
+    this.#further.pending = pending;
   }
 
   get allRuns(): number {
-    return this.runs + (this.#overflow?.manualRuns ?? 0);
+    return this.runs + (this.#further?.manualRuns ?? 0);
   }
 
   get runsLeft(): number {
@@ -54,12 +54,12 @@ export abstract class TaskRuns extends RunMemory implements PolicyTask {
   }
 
   get stats(): { runs: number; failures: number; skipped: number } {
-    return { runs: this.allRuns, failures: this.#overflow?.failures ?? 0, skipped: this.#overflow?.skipped ?? 0 };
+    return { runs: this.allRuns, failures: this.#further?.failures ?? 0, skipped: this.#further?.skipped ?? 0 };
   }
 
   /** How many of its runs are in flight. */
   get busyLanes(): number {
-    return (this.#firstLane ? 1 : 0) + (this.#overflow?.busyLanes ?? 0);
+    return (this.#firstLane ? 1 : 0) + (this.#further?.busyLanes ?? 0);
   }
 
   /** It has runs in flight or pending. */
@@ -69,7 +69,7 @@ export abstract class TaskRuns extends RunMemory implements PolicyTask {
 
   /** Its runs in flight, by lane. */
   get activeRuns(): ActiveRun<this>[] {
-    return [this.#firstLane, ...(this.#overflow?.lanes ?? [])].filter((run) => !!run);
+    return [this.#firstLane, ...(this.#further?.lanes ?? [])].filter((run) => !!run);
   }
 
   /** Counts a run that begins, and gives it the lowest free lane. */
@@ -79,34 +79,34 @@ export abstract class TaskRuns extends RunMemory implements PolicyTask {
     run.number = this.allRuns;
     this.makeNewest(run);
     if (this.#firstLane) {
-      this.#overflow ??= new Overflow();
-      const { lanes, busyLanes } = this.#overflow;
+      this.#further ??= new FurtherRunState();
+      const { lanes, busyLanes } = this.#further;
       run.lane = 1 + (busyLanes < lanes.length ? lanes.indexOf(undefined) : busyLanes);
       lanes[run.lane - 1] = run;
-      this.#overflow.busyLanes++;
+      this.#further.busyLanes++;
     } else {
       this.#firstLane = run;
     }
   }
 
   freeLane(lane: number): void {
-    if (lane && this.#overflow) {
-      this.#overflow.lanes[lane - 1] = undefined;
-      if (!--this.#overflow.busyLanes) this.#overflow.lanes.length = 0;
+    if (lane && this.#further) {
+      this.#further.lanes[lane - 1] = undefined;
+      if (!--this.#further.busyLanes) this.#further.lanes.length = 0;
     } else {
       this.#firstLane = undefined;
     }
   }
 
   count(what: 'manualRuns' | 'failures' | 'skipped', count: number): void {
-    this.#overflow ??= new Overflow();
-    this.#overflow[what] += count;
+    this.#further ??= new FurtherRunState();
+    this.#further[what] += count;
   }
 
   /** Sets the count of its runs, and zeroes the others. */
   resetCounts(runs = 0): void {
     this.forgetFirstRun();
     this.runs = runs;
-    if (this.#overflow) this.#overflow.manualRuns = this.#overflow.failures = this.#overflow.skipped = 0;
+    if (this.#further) this.#further.manualRuns = this.#further.failures = this.#further.skipped = 0;
   }
 }

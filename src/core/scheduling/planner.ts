@@ -140,10 +140,12 @@ export class Planner<Task extends PlannedTask> {
     }
   }
 
-  /** A run of a task has ended. */
-  afterRun(task: Task): void {
+  /** A run of a task has ended. Returns whether its cadence simply goes on, whatever the task's runs do. */
+  afterRun(task: Task): boolean {
     const { cadence } = task;
     if (cadence?.afterRun) this.#move(task, cadence, cadence.afterRun);
+    // Without a cadence, the task has completed or left, or the timer has stopped.
+    return !!cadence && !cadence.reinstate && !cadence.hasRunOut;
   }
 
   afterTicksMoved(task: Task): void {

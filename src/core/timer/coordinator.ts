@@ -173,10 +173,8 @@ export class Coordinator implements TickerCore {
 
   /** Returns whether `#followUp` has anything to do. */
   #onRunEnd(task: TaskEntry): boolean {
-    const { cadence } = task;
-    this.#planner.afterRun(task);
-    // Without a cadence, the task has completed or left, or the timer has stopped.
-    const concernsTask = !cadence || !!cadence.reinstate || !!cadence.hasRunOut || !!task.pending || task.runsLeft <= 0;
+    const goesOn = this.#planner.afterRun(task);
+    const concernsTask = !goesOn || !!task.pending || task.runsLeft <= 0;
     return concernsTask || this.#slots.isLimited || this.drains.isAwaited;
   }
 

@@ -95,12 +95,12 @@ export class TimerStates implements States {
   reset(): void {
     const { tasks, loop, runner, lifecycle, events } = this.#parts;
     const reportCancelled = this.#halt();
-    const leavings = [...tasks.all()].map((task) => lifecycle.leave(task));
+    const removals = [...tasks.all()].map((task) => lifecycle.leave(task));
     loop.reset();
     runner.started = 0;
     this.watchSignal();
     reportCancelled();
-    for (const finishLeaving of leavings) finishLeaving?.();
+    for (const finishRemoval of removals) finishRemoval?.();
     events.emit('reset');
   }
 

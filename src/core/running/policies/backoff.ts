@@ -1,11 +1,9 @@
 import { type Duration, readDuration } from '../../input/duration.js';
-import { isObject, type Reader, readNumber, readOptions, refuse } from '../../input/readers.js';
+import { isObject, type Reader, readFactor, readOptions, refuse } from '../../input/readers.js';
 import { label } from '../../input/task-id.js';
 import type { Outcome, Policy, PolicyOption, PolicyTask, PolicyTools } from '../policy.js';
 
 export type Backoff = { readonly max: number; readonly factor: number } | ((failures: number) => Duration);
-
-export const readFactor = /* @__PURE__ */ readNumber('a number from 1 up', (value) => value >= 1);
 
 export const readBackoff: Reader<Backoff> = (value, name) => {
   if (typeof value === 'function') return value as Backoff;

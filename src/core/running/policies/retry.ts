@@ -1,7 +1,6 @@
 import { readDuration } from '../../input/duration.js';
-import { isObject, type Reader, readOptions, wholeNumber } from '../../input/readers.js';
+import { isObject, type Reader, readFactor, readOptions, wholeNumber } from '../../input/readers.js';
 import type { PolicyOption, PolicyRun } from '../policy.js';
-import { readFactor } from './backoff.js';
 
 /** The option `retry`, once it is checked. */
 export interface Retry {
