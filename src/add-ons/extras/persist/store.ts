@@ -11,6 +11,9 @@ export interface TextStorage {
   setItem(key: string, value: string): unknown;
 }
 
+/** The last update of each storage. Were two timers to read a key together, the later write would undo the other. */
+const lastUpdates = new WeakMap<TextStorage, Promise<void>>();
+
 /** The records under one key of a storage. */
 export class Store {
   readonly #storage: TextStorage;
@@ -39,7 +42,14 @@ export class Store {
   }
 
   /** Reads the key anew each time, so that it keeps what others have stored, and never overwrites what it cannot read. */
-  async update(change: (records: TaskRecords) => void): Promise<void> {
+  update(change: (records: TaskRecords) => void): Promise<void> {
+    const start = (): Promise<void> => this.#readAndWrite(change);
+    const update = lastUpdates.get(this.#storage)?.then(start, start) ?? start();
+    lastUpdates.set(this.#storage, update);
+    return update;
+  }
+
+  async #readAndWrite(change: (records: TaskRecords) => void): Promise<void> {
     try {
       const stored = await this.#storage.getItem(this.#key);
       const records = this.#last && stored === this.#last.text ? this.#last.records : parseRecords(stored);

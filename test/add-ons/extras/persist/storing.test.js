@@ -164,6 +164,15 @@ describe('writes', () => {
     expect(recordsIn(first.storage).map(({ id }) => id)).toEqual(['first', 'second']);
   });
 
+  it("keep another timer's records when both write at the same moment", async () => {
+    const storage = memoryStorage();
+    const [first, second] = [await begin(storage), await begin(storage)];
+    first.add({ id: 'first' });
+    second.add({ id: 'second' });
+    await Promise.all([first.persistence.close(), second.persistence.close()]);
+    expect(recordsIn(storage).map(({ id }) => id)).toEqual(['first', 'second']);
+  });
+
   it('never overlap, and shutdown() waits for the last', async () => {
     const { timer, clock, add, note, wait, log } = setup();
     const setItem = (_key, text) => {
