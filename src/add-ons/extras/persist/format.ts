@@ -16,6 +16,8 @@ export interface TaskRecord {
   runs: number;
   /** When its next run is due, in epoch ms. */
   dueAt?: number;
+  /** It was disabled, so the run at `dueAt` is not owed. */
+  disabled?: boolean;
   completed?: boolean;
   /** Stands for the limits, such as `totalRuns`, that it had when it completed. */
   limits?: string;
@@ -25,13 +27,15 @@ export interface TaskRecord {
 export type TaskRecords = Map<string, TaskRecord>;
 
 const isText = (value: unknown): boolean => typeof value === 'string';
+const isFlag = (value: unknown): boolean => value === undefined || typeof value === 'boolean';
 
 const FIELD_CHECKS = Object.entries<(value: unknown) => boolean>({
   id: isText,
   cadence: isText,
   runs: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
   dueAt: (value) => value === undefined || (typeof value === 'number' && Math.abs(value) <= LAST_DATE),
-  completed: (value) => value === undefined || typeof value === 'boolean',
+  disabled: isFlag,
+  completed: isFlag,
   limits: (value) => value === undefined || isText(value),
 });
 

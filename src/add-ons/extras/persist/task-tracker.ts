@@ -1,6 +1,6 @@
 import type { Extension } from '../../../core/timer/extension.js';
 import type { Run, SkipReason, Task, TaskTimer } from '../../../index.js';
-import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf } from './cadence.js';
+import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf, runsOnce } from './cadence.js';
 import type { TaskRecord } from './format.js';
 
 /** What a tracker needs of its task's timer. */
@@ -35,14 +35,10 @@ export class TaskTracker {
   /** Has the task carry on from its record. Across a change of cadence, only the count of runs carries on. */
   restore(record: TaskRecord): void {
     const task = this.#task;
-    const { clock, timer, restore } = this.#view;
     // If the timer was started first, the task may have run by now, and that is newer than the record.
     const isCurrent = record.cadence === this.#cadence && task.run?.reason !== 'scheduled';
-    if (isCurrent && record.dueAt !== undefined) {
-      const dueAt = checkDueAt(task, record.dueAt, { now: clock.wallTime(), interval: timer.interval });
-      this.#dueAt = this.#nextDueAt = dueAt;
-    }
-    restore(task, {
+    if (isCurrent) this.#dueAt = this.#nextDueAt = this.#dueAtFrom(record);
+    this.#view.restore(task, {
       runs: record.runs > task.currentRuns ? record.runs : undefined,
       dueAt: isCurrent ? this.#dueAt : undefined,
       completed: isCurrent && record.completed && record.limits === limitsAsText(task),
@@ -56,7 +52,8 @@ export class TaskTracker {
     if (task.completed && !this.#unfinished.length && !this.#hasUnstartedRun) {
       return { id, cadence: this.#cadence, runs, completed: true, limits: limitsAsText(task) };
     }
-    return { id, cadence: this.#cadence, runs, dueAt: this.#dueAt && Math.round(this.#dueAt) };
+    const dueAt = this.#dueAt && Math.round(this.#dueAt);
+    return { id, cadence: this.#cadence, runs, dueAt, disabled: !task.enabled || undefined };
   }
 
   /** The task's next due time may have moved. */
@@ -105,6 +102,16 @@ export class TaskTracker {
 
   get #hasUnstartedRun(): boolean {
     return this.#hasCancelledRun || this.#task.status === 'waiting';
+  }
+
+  /** The stored due time, if it still counts. */
+  #dueAtFrom({ dueAt, disabled }: TaskRecord): number | undefined {
+    if (dueAt === undefined) return undefined;
+    const { clock, timer } = this.#view;
+    const now = clock.wallTime();
+    // As without a restart, what fell due while the task was disabled is not made up, unless it is its only run.
+    if (disabled && dueAt <= now && !runsOnce(this.#task)) return undefined;
+    return checkDueAt(this.#task, dueAt, { now, interval: timer.interval });
   }
 
   /** Whether the timer's stop ended the run before its work was done, or while it had attempts left. */

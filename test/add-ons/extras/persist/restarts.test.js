@@ -67,6 +67,20 @@ describe('a task carries on', () => {
     expect(hours).toEqual(expected);
   });
 
+  it.each([
+    ['cron', { schedule: utc('0 3 * * *') }, [27]],
+    ['every', { every: '9h' }, [19, 28]],
+    ['a run that is still to come', { every: '12h' }, [12, 24]],
+    ['a one-off, which is not lost', { delay: '3h' }, [10]],
+  ])('without the runs that fell due while it was disabled: %s', async (_, options, expected) => {
+    const { live, hours } = makeService();
+    const { task, runTo } = await live(0, 1, options);
+    task.enabled = false;
+    await runTo(10);
+    await live(10, 30, options);
+    expect(hours).toEqual(expected);
+  });
+
   it('if it was added before the call, or long after the start', async () => {
     const { storage, live, boot, hours } = makeService();
     await live(0, 3, { every: '2h' });

@@ -12,6 +12,10 @@ describe('the format', () => {
     [{ every: '1h' }, { cadence: 'every 3600000', runs: 0, dueAt: EPOCH + 3_600_000 }],
     [{ cooldown: { min: 300, max: 400 } }, { cadence: 'cooldown 300..400', runs: 0, dueAt: EPOCH + 300 }],
     [{ tickInterval: 2 }, { cadence: 'tickInterval 2, interval 100', runs: 1, dueAt: EPOCH + 400 }],
+    [
+      { every: 500, enabled: false },
+      { cadence: 'every 500', runs: 0, dueAt: EPOCH + 500, disabled: true },
+    ],
     [{ delay: 100 }, { cadence: 'delay 100', runs: 1, completed: true }],
     [{ at: EPOCH }, { cadence: 'at 2027-02-01T00:00:00.000Z', runs: 1, completed: true }],
     [
