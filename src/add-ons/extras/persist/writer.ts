@@ -6,6 +6,8 @@ const MIN_REST = 250;
 const CHARACTERS_PER_MS_OF_REST = 1000;
 /** The ms until a failed write is tried again. They double with each failure in a row, up to `max`. */
 const RETRY = { first: 1000, max: 30_000 };
+/** The ms after which a write that has not ended is reported. */
+const LONGEST_WRITE = 30_000;
 
 /** What a writer is made from. */
 export interface WriterParts {
@@ -74,18 +76,28 @@ export class Writer {
     this.#hasChanges = false;
     this.#cancelWait?.();
     this.#cancelWait = undefined;
+    const cancelReport = this.#reportIfStuck();
     this.#writing = this.#parts.write().then(
       (size) => {
+        cancelReport();
         this.#failures = 0;
         this.#restAfterWrite(Math.max(MIN_REST, size / CHARACTERS_PER_MS_OF_REST));
       },
       (error) => {
+        cancelReport();
         this.#hasChanges = true;
         this.#restAfterWrite(Math.min(RETRY.max, RETRY.first * 2 ** this.#failures++));
         this.#parts.onError(error);
       },
     );
     return this.#writing;
+  }
+
+  /** A stuck write cannot be given up, since it might still land on top of a newer one. */
+  #reportIfStuck(): Cancel {
+    const { clock, onError } = this.#parts;
+    const message = `persist: the storage has not answered for ${LONGEST_WRITE / 1000} s. Nothing is stored until it does.`;
+    return clock.sleep(LONGEST_WRITE, () => onError(new Error(message)), { unref: true });
   }
 
   #restAfterWrite(ms: number): void {

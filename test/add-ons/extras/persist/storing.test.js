@@ -136,6 +136,20 @@ describe('writes', () => {
     expect([task.starts.length, recordsIn(storage)[0].runs]).toEqual([50, 50]);
   });
 
+  it('that get no answer are reported once, and go on when it comes', async () => {
+    const storage = memoryStorage();
+    const { setItem } = storage;
+    const { timer, clock, add, wait, log } = await begin(storage);
+    storage.setItem = () => wait(70_000);
+    add({ every: '10s' });
+    timer.start();
+    await clock.advance('65s');
+    storage.setItem = setItem;
+    await clock.advance('60s');
+    expect(log).toEqual([expect.stringMatching(/the storage has not answered for 30 s.* at 30000$/)]);
+    expect(recordsIn(storage)[0].runs).toBe(12);
+  });
+
   it('that fail still delete the record of a removed task later', async () => {
     const storage = memoryStorage({ tickwell: stored([{ id: 'a', cadence: 'every 1000', runs: 1 }]) });
     const { setItem } = storage;
