@@ -2,7 +2,7 @@ import { TaskTimerError } from '../../core/input/errors.js';
 import { conflict, readOptions, refuse } from '../../core/input/readers.js';
 import { findWebSocket } from './client/connection.js';
 import { RemoteTimer } from './client/remote-timer.js';
-import { readToken } from './protocol.js';
+import { readToken, refuseBareToken } from './protocol.js';
 
 function readUrl(value: unknown): string {
   const text = value instanceof URL || typeof value === 'string' ? String(value).trim() : '';
@@ -24,6 +24,7 @@ function readUrl(value: unknown): string {
  */
 export async function connect(url: string | URL, options: { token: string }): Promise<RemoteTimer> {
   const address = readUrl(url);
+  refuseBareToken(options, 'connect');
   const token = readToken(readOptions(options ?? {}, 'connect', { token: readToken }).token, 'connect: token');
   const Socket = await findWebSocket();
   const open = (): WebSocket => {

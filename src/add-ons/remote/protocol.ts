@@ -1,6 +1,6 @@
 // What travels between `expose` and `connect`. docs/remote.md describes it for other clients.
 
-import { accepting } from '../../core/input/readers.js';
+import { accepting, conflict } from '../../core/input/readers.js';
 import type { ErrorCode, Event, Run, TaskTimer } from '../../index.js';
 
 export const VERSION = 1;
@@ -90,7 +90,15 @@ const readLength = accepting<number>(
 
 /** Reads a token, and trims the white space that a file or a paste adds. Its error never shows the token. */
 export function readToken(value: unknown, name: string): string {
-  const token = typeof value === 'string' ? value.trim() : '';
+  if (typeof value !== 'string') {
+    conflict(name, `it ${value == null ? 'is missing' : 'is not a string'}. Pass a secret of 16 to 1024 characters`);
+  }
+  const token = value.trim();
   readLength(token.length, `${name}'s length`);
   return token;
+}
+
+/** Refuses a token that is passed in place of the options, since the usual error would show it. */
+export function refuseBareToken(options: unknown, owner: string): void {
+  if (typeof options === 'string') conflict(owner, 'the options are a string. Pass an object, such as { token }');
 }

@@ -167,6 +167,19 @@ describe('close()', () => {
   });
 });
 
+it.each([
+  ['left out', { token: undefined }, /token: it is missing/],
+  ['a Buffer', { token: Buffer.from(token) }, /token: it is not a string/],
+  ['passed in place of the options', token, /Pass an object, such as \{ token \}/],
+])('says so when the token is %s, and does not show it', async (_, options, cause) => {
+  const { timer, url } = await serve();
+  for (const call of [() => source.expose(timer, options), () => source.connect(url, options)]) {
+    const error = await call().catch((thrown) => thrown);
+    expect(error).toMatchObject({ code: 'INVALID_OPTION', message: expect.stringMatching(cause) });
+    expect(error.message).not.toContain(token);
+  }
+});
+
 it('says why it cannot start or connect', async () => {
   const { timer, url, exposed } = await serve();
   await expect(source.expose(timer, { port: 0, token: 'too short' })).rejects.toThrow(

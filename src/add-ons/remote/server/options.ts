@@ -1,6 +1,6 @@
 import type { Server } from 'node:http';
 import { conflict, readBoolean, readOptions, readText, refuse, withMethods } from '../../../core/input/readers.js';
-import { readToken } from '../protocol.js';
+import { readToken, refuseBareToken } from '../protocol.js';
 
 /** The options of `expose`. */
 export interface ExposeOptions {
@@ -37,6 +37,7 @@ const READERS = {
 };
 
 export function readExposeOptions(input: unknown) {
+  refuseBareToken(input, 'expose');
   const options = readOptions(input, 'expose', READERS);
   const token = readToken(options.token, 'expose: token');
   if ((options.port === undefined) === !options.server) conflict('expose', 'give either a port or a server');
