@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
-import { createConnection } from 'node:net';
+import { createConnection, Server as TcpServer } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
@@ -96,4 +96,12 @@ it('lets in loopback alone, unless a host is named', async () => {
   await expect(connect(url)).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
   await exposed.close();
   expect((await connect((await serve({ server, host: '0.0.0.0' })).url)).snapshot.taskCount).toBe(1);
+});
+
+it.each([
+  ['an app that is a function', () => () => {}],
+  ['a TCP server', () => new TcpServer()],
+  ['a WebSocketServer', () => new WebSocketServer({ noServer: true })],
+])('refuses %s as its server', async (_, make) => {
+  await expect(serve({ server: make() })).rejects.toThrow(/must be an HTTP or HTTPS server/);
 });

@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import { conflict, readBoolean, readOptions, readText, refuse, withMethods } from '../../../core/input/readers.js';
+import { conflict, isObject, readBoolean, readOptions, readText, refuse } from '../../../core/input/readers.js';
 import { readToken, refuseBareToken } from '../protocol.js';
 
 /** The options of `expose`. */
@@ -27,10 +27,20 @@ function readPort(value: unknown, name: string): number {
   return isPort ? port : refuse(name, value, 'a whole number from 0 to 65535');
 }
 
+/** A plain TCP server and a `WebSocketServer` have all of these but `setTimeout`, and no client would get through. */
+const SERVER_METHODS = ['on', 'off', 'address', 'setTimeout'];
+
+function readServer(value: unknown, name: string): Server {
+  if (isObject(value) && SERVER_METHODS.every((method) => typeof value[method] === 'function')) {
+    return value as unknown as Server;
+  }
+  return refuse(name, value, 'an HTTP or HTTPS server, such as the one that app.listen() returns');
+}
+
 const READERS = {
   token: readToken,
   port: readPort,
-  server: withMethods<Server>('on', 'off', 'address'),
+  server: readServer,
   host: readText,
   readOnly: readBoolean,
   dashboard: readBoolean,
