@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { captureConsole } from '../../support/setup.js';
 import { FORMATS, makeApp } from './app.js';
 
 const { folderWith, load, startProgram } = makeApp('tsx');
@@ -79,6 +80,27 @@ describe.each(FORMATS)('loadTasks as %s', (format) => {
   ])('reads %s', async (_, name, text) => {
     const [task] = await tasksIn({ [name]: text });
     expect([task.id, task.every, (await task.runNow()).result]).toEqual(['a', DAY, 'ran']);
+  });
+
+  it.each([
+    ['evry', `export const evry = '1d'; export default () => {}`],
+    ['cron', `export const cron = '0 3 * * *'; export default () => {}`],
+    ['interval', 'export default Object.assign(() => {}, { interval: 5000 })'],
+    ['options', `export const options = { every: '1d' }; export default () => {}`],
+    ['every', `export default new (class { static every = '1d'; callback() {} })()`],
+  ])('warns that a job runs on every tick, since its %s is not read', async (name, text) => {
+    const warnings = captureConsole('warn');
+    await tasksIn({ 'a.mjs': text });
+    expect(warnings).toEqual([[expect.stringContaining(`"a" runs on every tick, since its file's "${name}"`)]]);
+  });
+
+  it('does not warn of a job that says when it runs, or of other exports', async () => {
+    const warnings = captureConsole('warn');
+    await tasksIn({
+      'a.mjs': `export const tickInterval = 1, interval = '5s'; export default () => {}`,
+      'b.mjs': `export const timeout = '5s', data = { rate: 2 }, size = '5 MB', limit = 5; export default () => {}`,
+    });
+    expect(warnings).toEqual([]);
   });
 
   it('gives a Task as it is, with its listeners', async () => {
