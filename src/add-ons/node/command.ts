@@ -39,6 +39,13 @@ function collect(stream: Readable | null, keep: 'start' | 'end'): () => string {
       .toString();
 }
 
+/** Node gives the same ENOENT for a missing program, a missing folder, and a whole command line. */
+function explainStartFailure(program: string, cwd: string | undefined, error: NodeJS.ErrnoException): string {
+  if (cwd && !existsSync(cwd)) return `its cwd ${cwd} does not exist`;
+  if (error.code !== 'ENOENT' || !program.includes(' ')) return error.message;
+  return `${error.message}. No shell is involved, so pass any arguments as a list, as in command('ls', ['-l'])`;
+}
+
 /**
  * Makes a task's callback that runs a program. No shell is involved, so each argument reaches the program as it is.
  * The run's result holds the first MiB of stdout and the last MiB of stderr. Any exit code but 0 fails the run.
@@ -64,8 +71,7 @@ export function command(
     const stdout = collect(child.stdout, 'start');
     const stderr = collect(child.stderr, 'end');
     const { code, description, wasAborted } = await exit.catch((cause: Error) => {
-      // Node blames the program when it is the folder that is missing.
-      const problem = cwd && !existsSync(cwd) ? `its cwd ${cwd} does not exist` : cause.message;
+      const problem = explainStartFailure(program, cwd, cause);
       throw new TaskTimerError('PROCESS_FAILED', `${program} could not be started: ${problem}.`, { cause });
     });
     if (code === 0) return { stdout: stdout(), stderr: stderr() };

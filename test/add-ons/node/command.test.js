@@ -36,6 +36,7 @@ describe.concurrent('command', () => {
       /no-such-program could not be started.*ENOENT/,
     );
     expect((await runOnce(node('', [], { cwd: 'nowhere' }))).error.message).toMatch(/nowhere does not exist/);
+    expect((await runOnce(lib.command('ls -l'))).error.message).toMatch(/pass any arguments as a list/);
     expect(() => lib.command('ls', '-l')).toThrow(/args is "-l", but must be an array/);
   });
 
