@@ -16,6 +16,7 @@ export interface TaskState<TResult = unknown, TData = unknown> {
 export function watchTask(task: Task, onChange: () => void): () => TaskState {
   let result: unknown;
   let error: Error | undefined;
+  let reportedStatus: Task['status'] | undefined;
   /** The runs under way, oldest first, each with whether it is too late to show its outcome. */
   const runs = new Map<Run, boolean>();
 
@@ -29,6 +30,11 @@ export function watchTask(task: Task, onChange: () => void): () => TaskState {
     return true;
   };
 
+  const report = (): void => {
+    reportedStatus = task.status;
+    onChange();
+  };
+
   task
     .on('task', ({ run }) => runs.set(run, false))
     .on('taskError', ({ run }) => {
@@ -39,6 +45,8 @@ export function watchTask(task: Task, onChange: () => void): () => TaskState {
       runs.delete(run);
     });
   // Joining a timer and completing change what `task.remaining` and `task.status` give.
-  for (const name of ['task', 'taskError', 'taskEnd', 'taskAdded', 'taskCompleted'] as const) task.on(name, onChange);
+  for (const name of ['task', 'taskError', 'taskEnd', 'taskAdded', 'taskCompleted'] as const) task.on(name, report);
+  // An option that differs on every render updates the task on every render, so reporting each update would never end.
+  task.on('taskUpdated', () => task.status !== reportedStatus && report());
   return () => ({ task, result, error, running: runs.size > 0 });
 }

@@ -221,6 +221,24 @@ describeWith(CHROMIUM, 'Chromium', 'the hooks', () => {
         expect(outcome).toEqual([[1000, 3000, 3005, 3035, 3045, 3105, 3115, 5000, 6000, 7000, 7007, 7014], true, true]);
       });
 
+      it('shows the status that an update has brought, and settles although an option differs on every render', async () => {
+        const statuses = await play(async () => {
+          const usePoll = ({ enabled }) => {
+            const { task } = useTask({ every: '1m', enabled, data: new Map(), callback() {} });
+            return { task, status: task.status };
+          };
+          const view = await mount(usePoll, { enabled: true });
+          const statuses = [view.value.status];
+          for (const enabled of [false, true]) {
+            await view.render({ enabled });
+            statuses.push(view.value.status);
+          }
+          await React.act(async () => view.value.task.update({ enabled: false }));
+          return [...statuses, view.value.status];
+        });
+        expect(statuses).toEqual(['idle', 'disabled', 'idle', 'disabled']);
+      });
+
       it('takes a callback with done', async () => {
         const result = await play(async () => {
           const callback = (_task, done) => void wait(10).then(() => done(null, 'late'));
