@@ -38,7 +38,8 @@ export function watchTask(task: Task, onChange: () => void): () => TaskState {
   task
     .on('task', ({ run }) => runs.set(run, false))
     .on('taskError', ({ run }) => {
-      if (claimOutcome(run)) error = run.error as Error;
+      // A promise can be rejected with nothing, which must not look like a success.
+      if (claimOutcome(run)) error = (run.error as Error) || new Error('The run failed.');
     })
     .on('taskEnd', ({ run }) => {
       if (!run.aborted && claimOutcome(run)) [result, error] = [run.result, undefined];

@@ -152,6 +152,15 @@ describeWith(CHROMIUM, 'Chromium', 'the hooks', () => {
         ]);
       });
 
+      it('has an error for a run that is rejected with nothing', async () => {
+        const message = await play(async () => {
+          const view = await mount(() => useTask({ delay: 5, callback: () => Promise.reject() }));
+          await advance(5);
+          return view.value.error?.message;
+        });
+        expect(message).toBe('The run failed.');
+      });
+
       it('does not let a slow run overwrite the result of a later one', async () => {
         const states = await play(async () => {
           const callback = ({ currentRuns }) => wait(currentRuns === 1 ? 300 : 10).then(() => currentRuns);
