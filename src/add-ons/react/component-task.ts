@@ -16,7 +16,7 @@ export function createComponentTask(options: Options, appTimer: TaskTimer | unde
   let appliedOptions = options;
   const newest = () => newestOptions;
   // Unlike `useId()`, a random id is also unique among the roots of a page, which can share a timer.
-  const task = new Task(forwardTo(newest, options), options.id ? undefined : `task${Math.random()}`);
+  const task = new Task(forwardTo(newest, options), options.id ? undefined : `useTask ${Math.random()}`);
   const timer = appTimer ?? new TaskTimer();
   let isMounted = false;
   let isJoined = false;

@@ -38,6 +38,7 @@ describe.each([18, 19])('on a server with React %i', (version) => {
   it.runIf(version === 19).each([
     ["useTask({ id: 'a', evry: 5, callback })", 'Task "a": unknown option "evry". Did you mean "every"?'],
     ["useTask({ id: 'a' })", 'Task "a": callback is undefined, but must be a function.'],
+    ['useTask({})', 'Task "useTask '],
     ["useTask({ callback }, '5s')", 'useTask: timer is "5s", but must be a TaskTimer.'],
     ['useTask(callback)', 'useTask: options is a function, but must be an object.'],
     ["useTick('soon')", 'The duration is "soon", but must be'],
