@@ -13,7 +13,7 @@ const COUNT_EVENTS = ['tick', 'started', 'reset'] as const;
 export function useTick(source: Duration | Ticker | TaskTimer | null): number {
   // A component shows only the newest count, so replaying overdue ticks would be wasted work.
   const ownTicker = useMemo(() => new Ticker({ maxCatchUp: 0 }), []);
-  const isTimer = (source as Ticker | null)?.on;
+  const isTimer = !!(source as Ticker | null)?.on;
   const timer = isTimer ? (source as Ticker) : ownTicker;
   const interval = isTimer || source === null ? null : parseDuration(source as Duration);
 
