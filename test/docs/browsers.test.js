@@ -110,6 +110,17 @@ describeWith(CHROMIUM, 'Chromium', 'docs/browsers.md', () => {
       await shows(/^59 s$/);
     });
 
+    it('the countdown shows its full time from the very first', async () => {
+      const noteTexts = `<script>
+        const texts = new Set();
+        const note = () => texts.add(document.querySelector('output')?.textContent);
+        new MutationObserver(note).observe(document, { subtree: true, childList: true, characterData: true });
+      </script>`;
+      const { page, shows } = await open(noteTexts + (await PAGES[kind]('A countdown')));
+      await shows(/^60 s$/);
+      expect(await page.evaluate('[...texts].filter(Boolean)')).toEqual(['60 s']);
+    });
+
     it('the poll asks once a period, rests while offline, and asks once on return', async () => {
       const { page, shows, wait, requests } = await open(await PAGES[kind]('A poll'));
       await shows('answer 1');
