@@ -318,6 +318,21 @@ describeWith(CHROMIUM, 'Chromium', 'the hooks', () => {
         expect(outcome).toEqual(['undefined', 'b', 'b|', 'undefined', 'b', '|b']);
       });
 
+      it('starts at once when the address that it waited for is there', async () => {
+        const outcome = await play(async () => {
+          const callback = ({ id }) => note(id);
+          const view = await mount(
+            ({ url }) => useTask({ id: url, enabled: !!url, every: '1m', lead: true, callback }),
+            {},
+          );
+          await advance(100);
+          await view.render({ url: '/status' });
+          await advance(100);
+          return log;
+        });
+        expect(outcome).toEqual(['/status at 100']);
+      });
+
       it('hands its id to the component that takes its place', async () => {
         const outcome = await play(async () => {
           const timer = new TaskTimer(100).start();
