@@ -16,6 +16,7 @@ class Race {
   halt() {
     clearInterval(this.#round?.handle);
     this.#round = undefined;
+    this.points.addGap();
   }
 
   onTick({ tick, lateness, timer: { interval } }) {

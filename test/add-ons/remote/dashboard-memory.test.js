@@ -18,6 +18,20 @@ it("keeps a plot's last 300 points, each the worst of its 100 ms", () => {
   expect(points.columns.map((values) => values.at(-1))).toEqual([3599.9, 50, 100]);
 });
 
+it("breaks a plot's line once for a time without ticks", () => {
+  const points = new PlotPoints({ lines: 1 });
+  points.addGap();
+  points.add(5);
+  points.addGap();
+  points.addGap();
+  now = 3000;
+  points.add(7);
+  expect(points.columns).toEqual([
+    [0, 0, 3],
+    [5, null, 7],
+  ]);
+});
+
 it("keeps a task's last 300 marks, and shows those of the last 12 s", () => {
   const history = new TaskHistory();
   for (let count = 0; count < 36_000; count++) history.hear({ name: 'taskSkipped' }, ON_TIME);

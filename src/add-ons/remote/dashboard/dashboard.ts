@@ -62,6 +62,7 @@ export class Dashboard {
 
   readonly #hearEvent = (event: RemoteEvent): void => {
     this.#table.hear(event, { isCatchingUp: this.#isCatchingUp });
+    if (event.name === 'paused' || event.name === 'stopped') this.#latenessPoints.addGap();
     if (event.name !== 'tick') return;
     this.#isCatchingUp = !!(event.replayed || this.#lastTick?.replayed);
     this.#lastTick = event;
@@ -77,6 +78,7 @@ export class Dashboard {
 
   readonly #hearDisconnection = ({ error }: { error: Error & { code: string } }): void => {
     this.#isConnected = false;
+    this.#latenessPoints.addGap();
     showNotice(error.code === 'UNAUTHORIZED' ? error.message : `${error.message} Trying again…`);
   };
 
