@@ -126,12 +126,14 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     await text('#start').toBe('Restart from tick 0');
     await clock.advance(300);
     await text('#ticks').toBe('3');
+    expect(await page.isVisible('#start-hint')).toBe(false);
     for (const [button, state] of Object.entries({ Pause: 'paused', Resume: 'running', Stop: 'stopped' })) {
       await press(button);
       await text('#state').toBe(state);
       expect(timer.state).toBe(state);
     }
     await text('#start').toBe('Start');
+    expect(await page.innerText('#commands')).toContain('Starting counts from tick 0 again.');
     await press('Run now a');
     await field('a', 'runs').toBe('4');
     await press('Disable a');

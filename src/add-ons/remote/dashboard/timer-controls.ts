@@ -21,4 +21,5 @@ export function renderTimerControls(state: State | 'disconnected'): void {
   find('#state').dataset.state = state;
   for (const command of COMMANDS) setAvailable(find(`#${command}`), STATES_BY_COMMAND[command].includes(state));
   setText(find('#start'), state === 'running' || state === 'paused' ? 'Restart from tick 0' : 'Start');
+  find('#start-hint').hidden = state !== 'stopped';
 }
