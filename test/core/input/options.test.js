@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { Task, TaskTimer } from '../../../src/index.js';
-import { EPOCH, expectRefusal, noop, setup } from '../../support/setup.js';
+import { EPOCH, expectRefusal, fail, noop, setup } from '../../support/setup.js';
 
 it.each([
   [0, /interval is 0, but must be 1 ms or more/],
@@ -86,4 +86,41 @@ it('reads options that a class has as methods and getters', () => {
     callback() {}
   }
   expect(setup().timer.add(new Poll()).get('task1')).toMatchObject({ every: 5000, callback: Poll.prototype.callback });
+});
+
+it.each([
+  [({ timer }) => timer.add(5), 'The task to add is 5, but must be a callback, options or a Task.'],
+  [({ timer }) => timer.add({ id: 'b' }), 'Task "b": callback is undefined, but must be a function.'],
+  [({ add }) => add(), 'Task "a": that id is taken. Use another.'],
+  [({ add }) => add({ id: true }), "A task's id is true, but must be text that is not empty."],
+  [() => new Task(), "A task's id is undefined, but must be text that is not empty."],
+  [({ task }) => task.update('5s'), 'Task "a" is "5s", but must be an object of options.'],
+  [({ task }) => task.update({ id: 'b' }), 'Task "a": its id cannot change to "b".'],
+  [({ task }) => task.update({ when: true }), 'Task "a": when is true, but must be a function.'],
+  [({ task }) => task.update({ timeout: noop }), 'Task "a": timeout is a function, but must be'],
+  [({ task }) => task.update({ timeout: { ms: 5n } }), 'Task "a": timeout is an object, but must be'],
+  [({ task }) => task.update({ overlap: 'x'.repeat(70) }), `overlap is "${'x'.repeat(59)}..., but must be`],
+  [({ task }) => task.update({ concurrency: 1.5 }), 'concurrency is 1.5, but must be a whole number'],
+  [({ task }) => task.update({ rate: true }), 'rate is true, but must be a number'],
+  [({ task }) => task.update({ rate: 5, every: 200 }), 'every and rate are different cadences'],
+  [({ task }) => task.update({ at: 'soon' }), 'at is "soon", but must be a date that exists'],
+  [({ task }) => task.update({ at: { valueOf: fail } }), 'at is {}, but must be a date that exists'],
+  [({ task }) => task.update({ at: '9:00' }), 'For a time of day, use schedule: cron()'],
+  [
+    ({ task }) => task.update({ startDate: EPOCH + 1, stopDate: EPOCH }),
+    'startDate 2027-02-01T00:00:00.001Z must be before stopDate 2027-02-01T00:00:00.000Z',
+  ],
+  [({ task }) => task.nextRuns(-1), 'nextRuns: count is -1, but must be a whole number from 0 to 10000.'],
+  [({ task }) => task.nextRuns(1.5), 'nextRuns: count is 1.5'],
+  [({ task }) => task.runNow({ force: 1 }), 'runNow: force is 1'],
+  [({ timer }) => timer.shutdown({ grace: 'soon' }), 'shutdown: grace is "soon", but must be 0 ms or more'],
+])('names the call, the value and what it takes (%#)', (call, message) => {
+  const world = setup();
+  const task = world.add();
+  expect(() => call({ ...world, task })).toThrow(message);
+});
+
+it('takes Infinity for a limit, and shows each date as a Date', () => {
+  const task = setup({ concurrency: Infinity }).add({ totalRuns: Infinity, at: EPOCH });
+  expect(task).toMatchObject({ totalRuns: Infinity, at: new Date(EPOCH) });
 });

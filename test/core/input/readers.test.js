@@ -13,6 +13,11 @@ const adviceWith = (word) => new RegExp(`^(at|The duration) is .*, but must be .
 describe('durations', () => {
   const more = [
     { input: '1.1s', ms: 1100 },
+    { input: '16.67', ms: 16.67 },
+    { input: '1.25s', ms: 1250 },
+    { input: 'P10D', ms: 864_000_000 },
+    { input: '1 wk', ms: 604_800_000 },
+    { input: '00:00:01.25', ms: 1250 },
     { input: '.5 MINUTES', ms: 30_000 },
     { input: '1 day, 2 hrs, and 3 mins', ms: 93_780_000 },
     { input: '1H\t30m\n', ms: 5_400_000 },
@@ -75,6 +80,9 @@ describe('dates', () => {
       'Mon Mar 01 2027 09:00:00',
       '2027-03-01T09:00[Europe/Berlin]',
       '20270301',
+      '18038916000000',
+      'on 2027-03-01',
+      'Mon, 01 Mar 2027 09:00:00 GMT or so',
       '202703010900',
       '2027-02-29T00:00Z',
       '2027-13-01',

@@ -150,3 +150,75 @@ it('runs a task by hand outside its dates and after it has completed, but not ou
   const runs = await Promise.all([...tasks, removed].map((task) => task.runNow()));
   expect(runs.map((run) => run?.scheduledAt)).toEqual([EPOCH, EPOCH, EPOCH, undefined]);
 });
+
+describe('behind a catch-up of slow runs', () => {
+  /** Ticks 1 to 3 arrive at 300 ms. Each run takes 250 ms. */
+  const catchingUp = async (options, timerOptions) => {
+    const { timer, clock, add, wait, log } = setup({ watch: ['taskSkipped'], ...timerOptions });
+    const task = add({ ...options, callback: ({ signal }) => wait(250, signal) });
+    timer.start();
+    clock.stall(300);
+    await clock.advance(250);
+    return { log, due: task.runs.map(({ scheduledAt }) => scheduledAt - EPOCH) };
+  };
+
+  it("'queue' lets the newest run wait, and keeps the overdue ones ahead of it", async () => {
+    expect(await catchingUp({ overlap: 'queue' }, { maxCatchUp: 2 })).toEqual({
+      due: [100, 200],
+      log: ['taskSkipped a overlap 1 at 500'],
+    });
+  });
+
+  it("'replace' skips the overdue runs that wait, and then aborts the one in flight", async () => {
+    expect(await catchingUp({ overlap: 'replace' })).toEqual({
+      due: [100, 400, 500],
+      log: Array(2).fill('taskSkipped a overlap 1 at 400'),
+    });
+  });
+});
+
+it('skips the oldest overdue run as late when more than maxCatchUp + 1 wait', async () => {
+  const { timer, clock, add, wait, log } = setup({ maxCatchUp: 1, watch: ['taskSkipped'] });
+  add({ callback: () => wait(1000) });
+  timer.start();
+  for (let round = 0; round < 2; round++) {
+    clock.stall(200);
+    await clock.advance(0);
+  }
+  expect(log).toEqual(['taskSkipped a late 1 at 400']);
+});
+
+it('cancels a waiting run when totalRuns is lowered to the runs so far', async () => {
+  const { timer, clock, add, wait, log } = setup({ watch: ['taskSkipped', 'taskCompleted'] });
+  const task = add({ overlap: 'queue', callback: () => wait(150) });
+  timer.start();
+  await clock.advance(210);
+  task.totalRuns = 1;
+  await clock.advance(200);
+  expect([task.starts, log]).toEqual([[100], ['taskSkipped a cancelled 1 at 210', 'taskCompleted a at 250']]);
+});
+
+it('cancels the jittered runs that are left as soon as totalRuns is used up', async () => {
+  const draws = [0.1, 0.9];
+  const { timer, clock, add, log } = setup({ random: () => draws.shift(), watch: ['taskSkipped', 'taskCompleted'] });
+  add({ rate: 20, jitter: 100, totalRuns: 1 });
+  timer.start();
+  await clock.advance(300);
+  expect(log).toEqual(['taskSkipped a cancelled 1 at 110', 'taskCompleted a at 110']);
+});
+
+it('runs a task by hand whose totalRuns is used up', async () => {
+  const { timer, add } = setup();
+  const task = add({ lead: true, totalRuns: 1 });
+  timer.start();
+  expect(await task.runNow()).toMatchObject({ number: 2 });
+});
+
+it('cancels a run when the calendar has been set back to before its startDate', async () => {
+  const { timer, clock, add, log } = setup({ watch: ['task', 'taskSkipped'] });
+  add({ startDate: EPOCH });
+  timer.start();
+  clock.jump(-150);
+  await clock.advance(200);
+  expect(log).toEqual(['taskSkipped a cancelled 1 at 100', 'task a at 200']);
+});

@@ -70,3 +70,24 @@ it('keeps the timeout that a run began with, and names it in the error', async (
   await clock.advance(200);
   expect(await run).toMatchObject({ duration: 100, error: { message: 'Task "a" timed out after 100 ms.' } });
 });
+
+it('times no run out early when an older one ends in the same wake', async () => {
+  const { timer, clock, add, log } = setup({ random: () => 1, watch: ['taskError'] });
+  let endOlder;
+  add({ id: 'ender', jitter: 50, lead: true, totalRuns: 1, callback: () => endOlder() });
+  timer.add({ id: 'older', every: '1h', timeout: 50, callback: (_, done) => (endOlder = done) }).start();
+  timer.get('older').runNow();
+  await clock.advance(20);
+  add({ id: 'newer', every: '1h', timeout: 50, callback: never }).runNow();
+  await clock.advance(100);
+  expect(log).toEqual(['taskError newer TIMEOUT at 70']);
+});
+
+it('gives taskSlow the run, also of a task that has other policies and no listener for its end', async () => {
+  const { timer, clock, add } = setup();
+  const slow = [];
+  add({ warnAfter: 50, timeout: 500, callback: () => clock.stall(60) });
+  timer.on('taskSlow', ({ run }) => slow.push(run.duration)).start();
+  await clock.advance(190);
+  expect(slow).toEqual([60]);
+});

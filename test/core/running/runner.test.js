@@ -270,3 +270,44 @@ it("counts a listener's time towards neither of two runs on one tick", async () 
   await clock.advance(150);
   expect(second.run).toMatchObject({ startedAt: EPOCH + 120, duration: 5 });
 });
+
+it('gives one signal for the whole of a run, and the first reason to abort it', async () => {
+  const { timer, clock, add } = setup({ silentErrors: true });
+  const task = add({ lead: true, timeout: 50, callback: never });
+  const { signal } = timer.start().get('a');
+  expect(task.signal).toBe(signal);
+  await clock.advance(50);
+  expect(signal.reason.code).toBe('TIMEOUT');
+});
+
+it('ends a run whose callback calls done after its promise has resolved', async () => {
+  const { timer, clock } = setup();
+  const callback = async (_, done) => void clock.sleep(30, () => done(null, 'fine'));
+  timer.add({ id: 'a', callback }).start();
+  await clock.advance(150);
+  expect(timer.get('a').run).toMatchObject({ duration: 30, result: 'fine' });
+});
+
+it('knows when a run started that nobody looked at, also after a run that completed its task', async () => {
+  const { timer, clock } = setup();
+  timer.add([{ totalRuns: 1, callback: noop }, () => clock.stall(5), noop]);
+  timer.on('taskCompleted', () => clock.stall(20)).start();
+  await clock.advance(150);
+  expect(timer.tasks.map(({ run }) => [run.startedAt - EPOCH, run.duration])).toEqual([
+    [100, 0],
+    [120, 5],
+    [125, 0],
+  ]);
+});
+
+it('keeps the record that a callback has taken, when the next run needs none', async () => {
+  const { timer, clock } = setup();
+  const taken = [];
+  timer.add([(task) => taken.push(task.run), () => 'other']).start();
+  await clock.advance(200);
+  expect(taken.map(({ number, result }) => [number, result])).toEqual([
+    [1, 1],
+    [2, 2],
+  ]);
+  expect(timer.get('task1').run).toBe(taken[1]);
+});

@@ -89,3 +89,22 @@ it('begins a rate of Infinity after its delay, knows its next tick, and leaves n
   await clock.advance(300);
   expect([new Set(task.starts), task.stats.skipped, host.pending]).toEqual([new Set([300]), 0, 0]);
 });
+
+it('reports one skipped run a tick for a rate of Infinity whose `when` says no, and none for a stall', async () => {
+  const { timer, clock, add } = setup();
+  const task = add({ rate: Infinity, when: () => false });
+  timer.start();
+  await clock.advance(300);
+  clock.stall(500);
+  timer.stop();
+  expect(task.stats.skipped).toBe(3);
+});
+
+it("owes only the shares of the ticks that lie within its duration, after a stall", async () => {
+  const { timer, clock, add } = setup();
+  const task = add({ rate: 50, duration: 250 });
+  timer.start();
+  clock.stall(250);
+  await clock.advance(250);
+  expect(task.stats).toMatchObject({ runs: 5, skipped: 5 });
+});

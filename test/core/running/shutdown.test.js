@@ -75,3 +75,13 @@ it('leaves alone the runs of a timer that was started again meanwhile', async ()
   expect(log).toEqual(['taskEnd a at 200', 'done at 200', 'taskEnd b at 400']);
   expect(later.run.aborted).toBe(false);
 });
+
+it('aborts the runs that are left, in whatever order the others have ended', async () => {
+  const { timer, clock, add, wait, log } = setup({ watch: ['taskEnd'] });
+  for (const [id, ms] of Object.entries({ a: 500, b: 20, c: 10, d: 500, e: 30, f: 500 })) {
+    add({ id, callback: ({ signal }) => wait(ms, signal) }).runNow();
+  }
+  await clock.advance(50);
+  await timer.shutdown();
+  expect(log.slice(3)).toEqual([...'adf'].map((id) => `taskEnd ${id} at 50`));
+});

@@ -121,3 +121,46 @@ it('checks a run again after its wait for a slot', async () => {
     'task wanted at 150',
   ]);
 });
+
+it.each([
+  [4, 203, 183],
+  [6, 150, 251],
+  [8, 100, 383],
+])('shares one slot evenly among %i tasks of %i ms with a maxLateness of %i', async (count, work, maxLateness) => {
+  const { timer, clock, wait } = setup({ concurrency: 1 });
+  const reasons = new Set();
+  timer.on('taskSkipped', ({ reason }) => reasons.add(reason));
+  timer.add(Array(count).fill({ maxLateness, callback: () => wait(work) })).start();
+  while (timer.taskRunCount < 10 * count) await clock.advance(500);
+  const runs = timer.tasks.map(({ currentRuns }) => currentRuns);
+  expect(Math.min(...runs), `of ${runs}`).toBeGreaterThanOrEqual(0.8 * Math.max(...runs));
+  expect(['late', 'overlap']).toEqual(expect.arrayContaining([...reasons]));
+});
+
+it('keeps the run that waits for a slot, and skips the newer ones of its task', async () => {
+  const { timer, clock, add, wait, log } = setup({ concurrency: 1, watch: ['taskSkipped'] });
+  add({ id: 'busy', totalRuns: 1, callback: () => wait(250) });
+  const task = add();
+  timer.start();
+  await clock.advance(350);
+  expect(task.run).toMatchObject({ scheduledAt: EPOCH + 100, startedAt: EPOCH + 350 });
+  expect(log).toEqual(['taskSkipped a overlap 1 at 200', 'taskSkipped a overlap 1 at 300']);
+});
+
+it('gives a slot that has just come free to the run that has waited, not to one that a listener asks for', async () => {
+  const { timer, clock, add, wait, log } = setup({ concurrency: 1, watch: ['task'] });
+  const [first, waiting, latecomer] = [...'abc'].map((id) => add({ id, callback: () => wait(50) }));
+  first.on('taskEnd', () => void latecomer.runNow()).runNow();
+  waiting.runNow();
+  await clock.advance(200);
+  expect([log, timer.taskRunCount]).toEqual([['task a at 0', 'task b at 50', 'task c at 100'], 3]);
+});
+
+it("under overlap: 'replace', skips a run whose lane is held by one that waits for a slot", async () => {
+  const { timer, clock, add, log } = setup({ concurrency: 1, watch: ['taskSkipped', 'error'] });
+  add({ id: 'busy', totalRuns: 1, callback: never });
+  add({ overlap: 'replace' });
+  timer.start();
+  await clock.advance(200);
+  expect(log).toEqual(['taskSkipped a overlap 1 at 200']);
+});

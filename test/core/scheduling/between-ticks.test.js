@@ -77,3 +77,20 @@ it('runs a task on time that is added after a jump of the calendar, before the t
   await clock.advance(100);
   expect(task.starts).toEqual([50]);
 });
+
+it('reports no run for a date that had not come when its task left', () => {
+  const { timer, add, log } = setup({ watch: ['taskSkipped'] });
+  add({ at: EPOCH + 1 });
+  add({ id: 'due', at: EPOCH });
+  timer.start().stop();
+  expect(log).toEqual(['taskSkipped due cancelled 1 at 0']);
+});
+
+it('closes no window, and keeps no host timer, during a pause that a callback began', async () => {
+  const { timer, clock, add, host, log } = setup({ watch: ['taskCompleted'] });
+  add({ at: EPOCH + 10, callback: () => timer.pause() });
+  add({ id: 'b', stopDate: EPOCH + 10 });
+  timer.start();
+  await clock.advance(100);
+  expect([log, host.pending]).toEqual([['taskCompleted a at 10'], 0]);
+});

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { DAY, EPOCH, setup } from '../../support/setup.js';
 
 const sequence =
@@ -257,6 +257,7 @@ it.each([
   [{ every: '90m' }, 'every 1 hour 30 minutes'],
   [{ every: { min: '1s', max: '5s' } }, 'every 1 second to 5 seconds'],
   [{ cooldown: { max: '2m' } }, 'up to 2 minutes after each run'],
+  [{ rate: 1 }, 'once a second'],
   [{ rate: 50 }, '50 times a second'],
   [{ rate: Infinity }, 'back to back'],
   [{ delay: 250 }, 'once after 250 ms'],
@@ -264,4 +265,73 @@ it.each([
   [{ schedule: { next: () => null } }, 'on a schedule'],
 ])('describes %j as "%s"', (options, description) => {
   expect(setup().add(options).description).toBe(description);
+});
+
+describe('every, drawn from a range', () => {
+  it.each([
+    [1000, 5],
+    [DAY, 432_000],
+  ])('counts the runs of a stall of %i ms as %i, and keeps its pace', async (stall, due) => {
+    const { timer, clock, add } = setup({ random: () => 0.5, maxCatchUp: 0 });
+    const task = add({ every: { min: 100, max: 300 } });
+    timer.start();
+    clock.stall(stall);
+    await clock.advance(400);
+    expect(task.starts).toEqual([stall, stall + 200, stall + 400]);
+    expect(task.runs[0].missed).toBe(due - 1);
+  });
+
+  it('has the interval as its least, unless it names one', async () => {
+    const { timer, clock, add } = setup({ random: () => 0.5 });
+    const task = add({ every: { max: 500 } });
+    timer.start();
+    await clock.advance(600);
+    expect(task.starts).toEqual([300, 600]);
+  });
+
+  it('draws by Math.random, unless the timer has a source of its own', () => {
+    vi.spyOn(Math, 'random').mockReturnValue(0.5);
+    const { timer, add } = setup();
+    const task = add({ every: { min: 100, max: 900 } });
+    timer.start();
+    expect(task.remaining).toBe(500);
+  });
+});
+
+it.each([
+  ['all', { runs: 2, skipped: 0 }],
+  ['latest', { runs: 1, skipped: 1 }],
+])("with catchUp: '%s', the overdue runs of `every` that find the lane busy give %j", async (catchUp, stats) => {
+  const { timer, clock, add, wait } = setup({ maxCatchUp: 1 });
+  const task = add({ every: 100, catchUp, callback: () => wait(10) });
+  timer.start();
+  clock.stall(200);
+  await clock.advance(50);
+  expect(task.stats).toMatchObject(stats);
+});
+
+it.each([
+  [{ every: 300 }, 500],
+  [{ tickInterval: 2 }, 400],
+])('runs %j first at %i ms, when a listener of tick 2 adds it', async (cadence, first) => {
+  const { timer, clock, add } = setup();
+  timer.on('tick', ({ tick }) => tick === 2 && add(cadence)).start();
+  await clock.advance(550);
+  expect(timer.get('a').starts).toEqual([first]);
+});
+
+it('runs a task on this very tick when a tick listener gives it a cadence that has the tick', async () => {
+  const { timer, clock, add } = setup();
+  const task = add({ tickInterval: 9 });
+  timer.on('tick', ({ tick }) => tick === 2 && task.update({ tickInterval: 2 })).start();
+  await clock.advance(400);
+  expect(task.starts).toEqual([200, 400]);
+});
+
+it('does not run a task twice on a tick when its own callback gives it a cadence that has the tick', async () => {
+  const { timer, clock, add, log } = setup({ watch: ['taskSkipped'] });
+  const task = add({ tickInterval: 2, callback: (self) => self.update({ tickInterval: 1 }) });
+  timer.start();
+  await clock.advance(300);
+  expect([task.starts, log]).toEqual([[200, 300], []]);
 });

@@ -112,3 +112,23 @@ it('knows only the next run of a range, and uses up no chance to look', () => {
   expect([offsets(drawn.nextRuns(5)), offsets(undrawn.nextRuns(5))]).toEqual([[600], [1200]]);
   expect(random).not.toHaveBeenCalled();
 });
+
+it('lists the runs after a backoff, and none for a date within it', async () => {
+  const { timer, add } = setup({ silentErrors: true });
+  const failing = { backoff: () => 450, callback: fail };
+  const tasks = [
+    add({ every: 200, ...failing }),
+    add({ id: 'b', at: EPOCH + 449, ...failing }),
+    add({ id: 'c', at: EPOCH + 450, ...failing }),
+  ];
+  timer.start();
+  for (const task of tasks) await task.runNow();
+  expect(tasks.map((task) => offsets(task.nextRuns(3)))).toEqual([[600, 800, 1000], [], [450]]);
+});
+
+it('knows the first run of a task that waits for its startDate', () => {
+  const { timer, add } = setup();
+  const task = add({ every: 500, delay: 200, startDate: EPOCH + 1000 });
+  timer.start();
+  expect(offsets(task.nextRuns(2))).toEqual([1200, 1700]);
+});

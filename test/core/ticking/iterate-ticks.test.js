@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { describe, expect, it } from 'vitest';
 import { setup, TIMERS } from '../../support/setup.js';
 
@@ -114,4 +115,10 @@ describe.each(TIMERS)('for await over a %s', (_, Timer) => {
     await world.clock.advance(300);
     expect(world.log).toEqual(['end at 0']);
   });
+});
+
+it("leaves no listener on the timer's signal after a break", async () => {
+  const { signal } = new AbortController();
+  await setup({ signal }).timer[Symbol.asyncIterator]().return();
+  expect(getEventListeners(signal, 'abort')).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { DAY, EPOCH, noop, setup } from '../../support/setup.js';
+import { DAY, EPOCH, never, noop, setup } from '../../support/setup.js';
 
 const ticking = (options) => setup({ watch: ['tick', 'missed'], ...options });
 
@@ -218,4 +218,26 @@ describe('lifecycle', () => {
     expect(task.starts).toEqual([100, 200, 300, 400, 500]);
     expect(host.most).toBe(1);
   });
+});
+
+it.each([
+  ['high', 0.5, 100],
+  ['high', 1, 101],
+  [true, 0.5, 100.5],
+])('with precision %s and a start() that takes %d ms, has tick 1 at %d ms', async (precision, ms, time) => {
+  const { timer, clock, add, log } = ticking({ precision });
+  add({ schedule: { next: () => clock.stall(ms) ?? null } });
+  timer.start();
+  await clock.advance(150);
+  expect(log).toEqual([`tick 1 at ${time}`]);
+});
+
+it('reports no jump of the calendar while only a run of a paused timer wakes it', async () => {
+  const { timer, clock, add, log } = setup({ watch: ['clockJump'], silentErrors: true });
+  add({ lead: true, timeout: 50, callback: never });
+  timer.start().pause();
+  clock.jump(DAY);
+  await clock.advance(100);
+  timer.resume();
+  expect(log).toEqual([`clockJump ${DAY} at 100`]);
 });

@@ -340,3 +340,42 @@ it('keeps a task from another timer until its runs have ended, but lets it back 
   await first.clock.advance(50);
   expect(second.timer.add(task).tasks).toEqual([task]);
 });
+
+it('completes a task at once that joins a running timer with no runs left', () => {
+  const { timer, log } = setup({ watch: ['taskAdded', 'taskCompleted'] });
+  timer.start().add(new Task({ id: 'a', callback: noop }).complete());
+  expect(log).toEqual(['taskAdded a at 0', 'taskCompleted a at 0']);
+});
+
+it('keeps its counts through an update outside a timer, and runs nowhere meanwhile', async () => {
+  const { timer, clock, add } = setup();
+  const task = add();
+  timer.start();
+  await clock.advance(200);
+  timer.remove(task);
+  task.update({ every: 100 });
+  await clock.advance(200);
+  expect(task.currentRuns).toBe(2);
+});
+
+it('forgets a startDate that is cleared before it has come', async () => {
+  const { timer, clock, add } = setup();
+  const task = add({ every: 400, startDate: EPOCH + 500, duration: 1000 });
+  timer.start();
+  task.update({ startDate: null });
+  await clock.advance(2000);
+  expect(task.starts).toEqual([400, 800]);
+});
+
+it('gives each task its own condition, though their source is the same', async () => {
+  const { timer, clock, add } = setup();
+  const tasks = [true, false].map((answer) => add({ id: String(answer), when: () => answer }));
+  timer.start();
+  await clock.advance(100);
+  expect(tasks.map(({ currentRuns }) => currentRuns)).toEqual([1, 0]);
+});
+
+it('drops lastRunAt with the cadence that it belonged to', () => {
+  const task = setup().add({ every: 200, lastRunAt: EPOCH });
+  expect(task.update({ tickDelay: 2 })).toMatchObject({ tickDelay: 2, every: undefined, lastRunAt: undefined });
+});

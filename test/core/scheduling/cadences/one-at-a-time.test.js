@@ -108,3 +108,21 @@ it.each([
   await clock.advance(1000);
   expect(task.starts).toEqual([start]);
 });
+
+it('reports nothing when a single run is disabled before its time, and gives it the time of its tick', async () => {
+  const { timer, clock, add, log } = setup({ watch: ['taskSkipped'] });
+  const task = add({ delay: 250 });
+  timer.start();
+  task.update({ enabled: false }).update({ enabled: true });
+  await clock.advance(300);
+  expect([task.run.scheduledAt - EPOCH, log]).toEqual([300, []]);
+});
+
+it('reports nothing for a delay that has passed, if the timer stops before its tick', async () => {
+  const { timer, clock, add, log } = setup({ watch: ['taskSkipped'] });
+  add({ delay: 250 });
+  timer.start();
+  await clock.advance(280);
+  timer.stop();
+  expect(log).toEqual([]);
+});

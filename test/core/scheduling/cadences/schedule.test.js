@@ -283,3 +283,82 @@ it('names the task and the answer when a schedule does not look forward', async 
   await clock.advance(0);
   expect(messages).toEqual([`Task "a": schedule.next(${EPOCH}) is 5, but must be a later time in epoch ms, or null.`]);
 });
+
+describe('after more missed times than it counts', () => {
+  /** A time each ms for the first 3 s of each hour. */
+  const inBursts = {
+    next: (after) => ((after + 1) % HOUR < 3000 ? Math.floor(after) + 1 : eachMultipleOf(HOUR).next(after)),
+  };
+
+  it.each([
+    ['evenly spread', eachMultipleOf(MINUTE), 3 * DAY, [-2 * MINUTE, -MINUTE, 0]],
+    ['close together', eachMultipleOf(10), MINUTE, [-20, -10, 0]],
+    ['in bursts', inBursts, 2 * HOUR, [-HOUR + 2998, -HOUR + 2999, 0]],
+  ])("runs the newest that maxCatchUp allows under 'all', if they are %s", async (_, schedule, ago, expected) => {
+    const { timer, clock, add, wait } = slow({ maxCatchUp: 2 });
+    const task = add({ schedule, catchUp: 'all', totalRuns: 3, lastRunAt: EPOCH - ago, callback: () => wait(0) });
+    timer.start();
+    await clock.advance(0);
+    expect(scheduled(task)).toEqual(expected.map((time, index) => [time, index ? 0 : 1000]));
+  });
+});
+
+it.each([
+  ['all', 3500, { runs: 2, skipped: 0 }],
+  ['all', 1500, { runs: 1, skipped: 1 }],
+  ['latest', 3500, { runs: 1, skipped: 3 }],
+])("lets only a catch-up wait for a busy lane: '%s' after a stall of %i ms", async (catchUp, stall, stats) => {
+  const { timer, clock, add, wait } = slow();
+  const task = add({ schedule: eachMultipleOf(1000), catchUp, callback: () => wait(stall + 100) });
+  timer.start();
+  task.runNow();
+  clock.stall(stall);
+  await clock.advance(200);
+  expect(task.stats).toMatchObject(stats);
+});
+
+it('starts no run at a time after the end of its duration', async () => {
+  const { timer, clock, add } = slow({ interval: 1000 });
+  const task = add({ schedule: eachMultipleOf(100), duration: 250 });
+  timer.start();
+  await clock.advance(1000);
+  expect(task).toMatchObject({ starts: [100, 200], status: 'completed', stats: { skipped: 0 } });
+});
+
+it('goes on when a duration that had held it back is made longer', async () => {
+  const { timer, clock, add } = slow({ interval: 1000 });
+  const task = add({ schedule: eachMultipleOf(200), duration: 250 });
+  timer.start();
+  await clock.advance(500);
+  task.update({ duration: 5000 });
+  await clock.advance(100);
+  expect(task.starts).toEqual([200, 500, 600]);
+});
+
+it('serves no time twice, however often the timer starts over after a step back', async () => {
+  const { timer, clock, add } = slow();
+  const task = add({ schedule: eachMultipleOf(1000) });
+  timer.start();
+  await clock.advance(1000);
+  clock.jump(-500);
+  timer.start().start();
+  await clock.advance(1500);
+  expect(scheduled(task)).toEqual([
+    [1000, 0],
+    [2000, 0],
+  ]);
+});
+
+it.each([
+  ['at its startDate, if it has no times', { schedule: { next: () => null }, startDate: EPOCH + 250 }],
+  [
+    'when its last time is passed over',
+    { schedule: { next: (after) => (after < EPOCH + 250 ? EPOCH + 250 : null) }, enabled: false },
+  ],
+])('completes a task %s', async (_, options) => {
+  const { timer, clock, add, log } = slow({ watch: ['taskCompleted'] });
+  add(options);
+  timer.start();
+  await clock.advance(500);
+  expect(log).toEqual(['taskCompleted a at 250']);
+});
