@@ -270,7 +270,7 @@ export class Admission<Task extends TaskRuns> {
     const { due, task } = pending;
     const backlog = task.pending?.backlog ?? [];
     this.#waiting.waitForLane(pending);
-    if (due.isCatchUp && pending.count < Infinity) {
+    if (due.isCatchUp) {
       const most = this.#parts.maxCatchUp + 1;
       const overdue = backlog.length > most ? backlog.filter((other) => other.due.isCatchUp) : [];
       if (overdue.length > most) this.#skip(overdue[0] as PendingRun<Task>, 'late');

@@ -37,8 +37,8 @@ export interface Policy {
   readonly delay?: { ms(): number; isPerRun: boolean };
   /** Gives a reason to skip a due run, or none. It is asked again after every wait. `delay`: the ms that it was held up. */
   check?(due: DueRun, delay: number): SkipReason | false;
-  /** What a due run does when all lanes are busy, if it is not skipped. */
-  readonly whenBusy?: 'queue' | 'replace';
+  /** What a due run does when all lanes are busy. The default is to skip it. */
+  readonly whenBusy?: 'skip' | 'queue' | 'replace';
   /** Has the last word, just before a run would start. */
   confirm?(task: PolicyTask): 'start' | 'skip' | 'complete';
   /** A run goes on after its callback has returned. The deadline is cancelled when the run ends. */

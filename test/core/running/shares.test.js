@@ -100,7 +100,7 @@ it('reports one skipped run a tick for a rate of Infinity whose `when` says no, 
   expect(task.stats.skipped).toBe(3);
 });
 
-it("owes only the shares of the ticks that lie within its duration, after a stall", async () => {
+it('owes only the shares of the ticks that lie within its duration, after a stall', async () => {
   const { timer, clock, add } = setup();
   const task = add({ rate: 50, duration: 250 });
   timer.start();

@@ -16,7 +16,7 @@ class Cooldown extends OneAtATime {
   }
 
   take(timeline: Timeline, task: CadenceTask): DueRun | undefined {
-    const due = this.takeNext(timeline, task);
+    const due = this.takeNext(timeline);
     // The end of the run that is under way, such as a manual one, starts the cooldown over.
     return task.isBusy ? undefined : due;
   }

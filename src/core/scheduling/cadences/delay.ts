@@ -9,7 +9,7 @@ class Delay extends OneAtATime {
   hasRunOut = false;
 
   take(timeline: Timeline, task: CadenceTask): DueRun | undefined {
-    const due = this.takeNext(timeline, task, { isSingle: true });
+    const due = this.takeNext(timeline, { isSingle: true });
     // The one run of a disabled task waits until the task is enabled.
     this.hasRunOut = task.settings.enabled !== false;
     return this.hasRunOut ? due : undefined;

@@ -30,13 +30,9 @@ export abstract class OneAtATime implements Cadence {
   }
 
   /** Gives the next run, and leaves none planned. */
-  protected takeNext(timeline: Timeline, { settings }: CadenceTask, facts?: Partial<DueRun>): DueRun {
-    const isOnTick = this.unit === 'time';
-    const time = isOnTick ? timeline.grid.last : this.next;
+  protected takeNext(timeline: Timeline, facts?: Partial<DueRun>): DueRun {
+    const time = this.unit === 'time' ? timeline.grid.last : this.next;
     this.next = Infinity;
-    return timeline.dueAt(time, {
-      isCatchUp: isOnTick && timeline.isCatchingUp && settings.catchUp === 'all',
-      ...facts,
-    });
+    return timeline.dueAt(time, facts);
   }
 }

@@ -47,9 +47,9 @@ class BackToBack implements Cadence {
     this.next = first;
   }
 
-  take({ grid, onTime, isCatchingUp }: Timeline, { settings }: CadenceTask): DueRun {
+  take({ grid, onTime }: Timeline): DueRun {
     this.next = grid.last + JUST_AFTER;
-    return { ...onTime, count: Infinity, isShare: true, isCatchUp: isCatchingUp && settings.catchUp === 'all' };
+    return { ...onTime, count: Infinity, isShare: true };
   }
 
   countDue(): number {
