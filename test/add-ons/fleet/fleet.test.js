@@ -182,7 +182,7 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     expect(await server.client.llen(`${prefix}:queue:a.0:wait`)).toBeLessThanOrEqual(100);
     expect((await state()).open.length).toBeLessThanOrEqual(101);
     expect(await server.client.xlen(`${prefix}:queue:a.0:events`)).toBeLessThan(300);
-    expect(await server.client.xlen(`${prefix}:log`)).toBeLessThan(400);
+    expect(await server.client.xlen(`${prefix}:log`)).toBeLessThan(2200);
   });
 
   it('reports an outage, keeps local tasks going, and catches up afterwards', async (context) => {

@@ -15,6 +15,7 @@ export class Connection {
   /** For waiting on the log of changes. */
   readonly blocking: Client;
   #lastError: unknown;
+  #progress = 0;
   #onLost: (problem: string) => void = () => {};
 
   /** Connects and checks the server, or fails and leaves nothing open. `warn` hears of settings that are unsafe. */
@@ -70,9 +71,21 @@ export class Connection {
     }
   }
 
-  /** Rejects if Redis takes too long. */
+  /** Redis has taken a batch of changes. */
+  noteProgress(): void {
+    this.#progress++;
+  }
+
+  /** Rejects if Redis takes too long. Work that only waits behind thousands of other changes is given its time. */
   within<T>(work: Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => whenLate(work, () => reject(this.failure(SILENT))).then(resolve, reject));
+    let seen = this.#progress;
+    return new Promise((resolve, reject) => {
+      const onLate = (): void => {
+        if (seen === this.#progress) reject(this.failure(SILENT));
+        seen = this.#progress;
+      };
+      whenLate(work, onLate).then(resolve, reject);
+    });
   }
 
   /** Waits however long Redis takes. A connection that stays silent is replaced, since its other end may be gone. */

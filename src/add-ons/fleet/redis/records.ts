@@ -3,7 +3,7 @@ import type { Connection } from './connection.js';
 import type { Keys } from './keys.js';
 
 /** The log keeps about so many writes. A replica that falls further behind reads all states again. */
-const LOG_LENGTH = 200;
+const LOG_LENGTH = 2000;
 
 const COMPARE_AND_SET = `
 local states, definitions, log, logCount = unpack(KEYS)
@@ -68,6 +68,7 @@ export class Records {
       ...texts,
     );
     const conflicts = await this.#connection.patiently(commands, work);
+    this.#connection.noteProgress();
     return conflicts.map(([field, state, definition]) => ({ field, state, definition }));
   }
 

@@ -105,32 +105,40 @@ export class Store {
   async #writeAll(): Promise<void> {
     while (this.#requests.size && !this.#isClosed) {
       await nextTurn();
-      await this.#parts.records.whenConnected();
-      const drafts = this.#draftBatch();
-      try {
-        if (drafts.length) this.#conclude(drafts, await this.#parts.records.write(drafts));
-      } catch (error) {
-        for (const draft of drafts) this.#tryAgain(draft);
-        this.#parts.onError(error);
-        await sleep(RETRY_DELAY, undefined, { ref: false });
-      }
+      // Requests that come meanwhile wait for the next round.
+      const round = [...this.#requests].reverse();
+      this.#requests = new Map();
+      while (round.length && !this.#isClosed) await this.#writeBatch(round);
     }
     this.#writing = undefined;
   }
 
-  #draftBatch(): Draft[] {
+  async #writeBatch(round: [string, Request[]][]): Promise<void> {
+    const { records, onError } = this.#parts;
+    await records.whenConnected();
+    const drafts = this.#draftBatch(round);
+    try {
+      if (drafts.length) this.#conclude(drafts, await records.write(drafts));
+      else if (round.length) await nextTurn();
+    } catch (error) {
+      for (const draft of drafts) this.#tryAgain(draft);
+      onError(error);
+      await sleep(RETRY_DELAY, undefined, { ref: false });
+    }
+  }
+
+  /** Takes a batch from the end of `round`, and answers at once what needs no word from Redis. */
+  #draftBatch(round: [string, Request[]][]): Draft[] {
     const { replicaId, now } = this.#parts;
     const drafts: Draft[] = [];
     const deadline = performance.now() + MAX_BATCH_TIME;
-    // Deleting from one long-lived Map would keep every request in memory until the next full garbage collection.
-    const waiting = this.#requests.entries();
-    for (const [id, requests] of waiting) {
+    for (let next = round.pop(); next; next = round.pop()) {
+      const [id, requests] = next;
       const draft = new Draft(id, requests, this.#copies.get(id) ?? NO_COPY, replicaId, now());
       if (draft.needsRedis) drafts.push(draft);
       else draft.answer();
       if (drafts.length === MAX_BATCH || performance.now() > deadline) break;
     }
-    this.#requests = new Map(waiting);
     return drafts;
   }
 
