@@ -1,5 +1,5 @@
-// One replica of the fleet's benchmark. It adds every task, one by one, and answers each message with its totals.
-const { library, url, count, pattern } = JSON.parse(process.argv[2]);
+// One replica of the fleet's benchmark. It adds every task, `atOnce` at a time, and answers each message with its totals.
+const { library, url, count, pattern, atOnce } = JSON.parse(process.argv[2]);
 let runs = 0;
 const callback = () => {
   runs++;
@@ -27,7 +27,9 @@ const LIBRARIES = {
 
 const add = await LIBRARIES[library]();
 const startedAt = performance.now();
-for (let index = 0; index < count; index++) await add(`task-${index}`);
+for (let first = 0; first < count; first += atOnce) {
+  await Promise.all(Array.from({ length: atOnce }, (_, index) => add(`task-${first + index}`)));
+}
 process.send({ addSeconds: (performance.now() - startedAt) / 1000 });
 process.on('message', () => {
   const { user, system } = process.cpuUsage();

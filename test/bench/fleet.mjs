@@ -62,7 +62,7 @@ async function withFleet(config, measure) {
 
 function measureIdle({ library, count }) {
   const inHalfADay = `0 ${(new Date().getUTCHours() + 12) % 24} * * *`;
-  return withFleet({ library, count, pattern: inHalfADay }, async (read, addSeconds) => {
+  return withFleet({ library, count, pattern: inHalfADay, atOnce: 1 }, async (read, addSeconds) => {
     await sleep(1000);
     const before = await read();
     await sleep(IDLE_SECONDS * 1000);
@@ -72,10 +72,10 @@ function measureIdle({ library, count }) {
 }
 
 function measureBusy({ library, count, period }) {
-  return withFleet({ library, count, pattern: `*/${period} * * * * *` }, async (read) => {
-    // Both readings fall just before the tasks are due, after at least one whole period of warming up.
+  return withFleet({ library, count, pattern: `*/${period} * * * * *`, atOnce: count / 20 }, async (read) => {
+    // Both readings fall just before the tasks are due, after three periods of warming up.
     const periodMs = period * 1000;
-    await sleep(Math.max(periodMs, 3000) + periodMs - (Date.now() % periodMs) - 50);
+    await sleep(4 * periodMs - (Date.now() % periodMs) - 50);
     const startedAt = performance.now();
     const before = await read();
     await sleep(startedAt + BUSY_SECONDS * 1000 - performance.now());
