@@ -18,10 +18,9 @@ describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
     const { expect, replica, heard, times, expectEachOnce } = await onOneRedis(context);
     const task = { id: 'a:b', every: 25, catchUp: 'all' };
     const replicas = await Promise.all(skews.map((skew) => replica([task], { skew })));
-    await until(() => heard('end').length >= 200);
-    await expectEachOnce([task], replicas);
+    await until(() => new Set(heard('start').map(({ child }) => child)).size > 1);
+    await expectEachOnce([task], replicas, times('start')[0] + 200 * 25 - Date.now());
     expect(times('start')[0] % 25).toBe(0);
-    expect(new Set(heard('start').map(({ child }) => child)).size).toBeGreaterThan(1);
     expect(heard('error')).toEqual([]);
   });
 

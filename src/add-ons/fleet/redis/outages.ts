@@ -8,6 +8,8 @@ import { explain, isOutage } from './server-checks.js';
 const REPORT_DELAY = 2 * RETRY_DELAY;
 /** The ms that other replicas get, once Redis is back, to write back what it has lost. No run starts meanwhile. */
 const GRACE = 3 * RETRY_DELAY;
+/** A failure within so many ms of an outage is taken for a part of it, unless it lasts as long. */
+const AFTERMATH = 5000;
 /** The ms for which any other error is not reported again. */
 const QUIET = 30_000;
 
@@ -27,6 +29,9 @@ export class Outages {
   readonly #parts: Parts;
   #phase: 'up' | 'down' | 'grace' | 'closed' = 'up';
   #problem = '';
+  /** When the last outage that was reported ended. */
+  #endedAt = -Infinity;
+  #reported: string | undefined;
   #cause: unknown;
   #lastReport = { message: '', at: -Infinity };
 
@@ -87,6 +92,8 @@ export class Outages {
       await sleep(this.isDown ? RETRY_DELAY : GRACE, undefined, { ref: false });
     }
     clearInterval(reporter);
+    if (this.#reported !== undefined) this.#endedAt = performance.now();
+    this.#reported = undefined;
     this.#cause = undefined;
     this.#parts.connection.takeLastError();
     if (this.#phase === 'closed') return;
@@ -97,14 +104,15 @@ export class Outages {
   /** Reports the outage once, and once more if it turns out to be one that waiting will not mend. */
   #startReporting(): NodeJS.Timeout {
     const { connection, reportError } = this.#parts;
-    let reported: string | undefined;
+    const startedAt = performance.now();
+    const quietUntil = startedAt - this.#endedAt < AFTERMATH ? startedAt + AFTERMATH : startedAt;
     const report = (): void => {
-      if (!this.isDown) return;
+      if (!this.isDown || performance.now() < quietUntil) return;
       const cause = connection.takeLastError() ?? this.#cause;
       const problem = cause ? explain(messageOf(cause)) || this.#problem : this.#problem;
       const needsPerson = /password|ACL|format/.test(problem);
-      if (reported !== undefined && (!needsPerson || problem === reported)) return;
-      reported = problem;
+      if (this.#reported !== undefined && (!needsPerson || problem === this.#reported)) return;
+      this.#reported = problem;
       reportError(connection.failure(`${problem}. The fleet's tasks wait until that is mended`, cause));
     };
     return setInterval(report, REPORT_DELAY).unref();
