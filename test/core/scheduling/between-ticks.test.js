@@ -70,8 +70,8 @@ it('lets the event loop turn between the runs of a task that names a past date e
 it('runs a task on time that is added after a jump of the calendar, before the timer has noticed it', async () => {
   const { timer, clock, add } = setup({ interval: '1h' });
   add({ id: 'gone', at: EPOCH + 5000 });
-  timer.start().remove('gone');
   add({ id: 'far', at: EPOCH + 9000 });
+  timer.start().remove('gone');
   clock.jump(7000);
   const task = add({ at: EPOCH + 7050 });
   await clock.advance(100);
