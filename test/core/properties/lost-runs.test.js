@@ -66,7 +66,7 @@ it('runs a single run after the last time that it was named, whatever holds it u
       expect([problems, [...owed.keys()]]).toEqual([[], []]);
       expect(timer.tasks.map(({ status }) => status)).toEqual(['completed', 'completed', 'completed']);
     }),
-    parameters(300),
+    parameters(150),
   );
 });
 

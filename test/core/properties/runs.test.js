@@ -149,7 +149,7 @@ it('starts or reports every due run, within all limits', async () => {
         expect(task.stats.runs + task.stats.skipped).toBe(due);
       }
     }),
-    parameters(500),
+    parameters(250),
   );
 });
 

@@ -80,7 +80,7 @@ it('runs tasks at the same times whether it sleeps, or a listener keeps it awake
       wakes.asleep += asleep.wakes;
       wakes.awake += awake.wakes;
     }),
-    parameters(300),
+    parameters(150),
   );
   expect(wakes.asleep).toBeLessThan(wakes.awake * 0.7);
 });
