@@ -1,6 +1,6 @@
 // Builds dist. With --if-stale, it does nothing when dist was built from these very files.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** Holds the fingerprint of the inputs. It is written last, so a build that was cut short counts as stale. */
@@ -29,6 +29,7 @@ if (!isFresh || !process.argv.includes('--if-stale')) {
   const { buildModules } = await import('./build/modules.mjs');
   const { buildScripts } = await import('./build/scripts.mjs');
   rmSync('dist', { recursive: true, force: true });
+  mkdirSync('dist');
   await Promise.all([buildDeclarations(), buildModules(), buildScripts()]);
   writeFileSync(STAMP, fingerprint);
 }
