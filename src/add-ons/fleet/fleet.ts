@@ -35,6 +35,8 @@ const readCallback = aFunction<TaskCallback>();
 export function createFleet(timer: TaskTimer, replica: Replica, connection: Connection): Fleet {
   const { store, members } = replica;
   const now = (): number => Math.floor(extensionOf(timer).clock.wallTime());
+  /** The ids that are being added with a callback, and that Redis has not confirmed yet. */
+  const adding = new Set<string>();
   let closing: Promise<void> | undefined;
 
   function checkOpen(owner: string): void {
@@ -57,12 +59,13 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
       const { id, definition, own } = readNewTask(options);
       const checkId = (): void => {
         // Only a task with a handler is added twice on one replica, to replace it.
-        if ((own && members.hasOwn(id)) || (timer.get(id) && !members.has(id))) {
+        if ((own && (members.hasOwn(id) || adding.has(id))) || (timer.get(id) && !members.has(id))) {
           conflict(label(id), 'that id is taken. Use another', 'DUPLICATE_TASK_ID');
         }
       };
       checkId();
-      await edit(id, (record) => add(record, definition, now()));
+      if (own) adding.add(id);
+      await edit(id, (record) => add(record, definition, now())).finally(() => own && adding.delete(id));
       checkOpen(label(id));
       checkId();
       members.join(id, own);

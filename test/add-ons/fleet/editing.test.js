@@ -314,6 +314,13 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     await eventually(worker.events).toEqual(['error DUPLICATE_TASK_ID']);
   });
 
+  it('keeps the first of two adds of one id that a replica makes at once', async (context) => {
+    const { fleet } = await join(context);
+    const adds = await Promise.allSettled(['1m', '1h'].map((every) => fleet.add({ id: 'a', every, callback: noop })));
+    expect(adds.map(({ reason }) => reason?.code)).toEqual([undefined, 'DUPLICATE_TASK_ID']);
+    expect(await listed({ fleet })).toMatchObject({ version: 1, definition: { every: MINUTE } });
+  });
+
   it('refuses bad input with the cause, and changes nothing', async (context) => {
     const { fleet } = await join(context, { every: '1m' });
     const before = await fleet.list();
