@@ -336,6 +336,8 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
       [() => add({ data: 'x'.repeat(70_000) }), /over 64 KB/],
       [() => fleet.update('a', { schedule: { next: () => null } }), /schedule of your own cannot be stored/],
       [() => add({ evry: '1m' }), /Did you mean "every"/],
+      [() => add({ handlr: 'work' }), /Did you mean "handler"/],
+      [() => add({ cron: '@daily' }), /unknown option "cron". Use id, callback, handler, every, schedule, at,/],
       [() => fleet.update('a', { callback: noop }), /Use a handler/],
       [() => fleet.update('a', { id: 'b' }), /id cannot change/],
       [() => fleet.update('a', { timeout: 'soon' }), /timeout is "soon"/],

@@ -1,5 +1,5 @@
 // Reads what the app passes to `add` and `update` into a definition. A `Task` does the checking.
-import { conflict, isObject, readText, refuse } from '../../../core/input/readers.js';
+import { conflict, isObject, readOptions, readText, refuse } from '../../../core/input/readers.js';
 import { type Schedule, Task, type TaskCallback, type TaskOptions } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import { sourceOf } from '../../shared/schedule-source.js';
@@ -24,6 +24,10 @@ const SHARED = [
   'data',
 ] as const;
 const ACCEPTED: readonly string[] = ['id', 'callback', 'handler', ...SHARED];
+/** The options of a timer's task that would hold for one replica alone. */
+const REFUSED = [...OPTION_NAMES, 'immediate'].filter((name) => !ACCEPTED.includes(name));
+/** Readers that leave the checking of each value to a `Task`. */
+const UNCHECKED = Object.fromEntries(ACCEPTED.map((name) => [name, (value: unknown) => value]));
 
 /** BullMQ needs a finite number for `concurrency: Infinity`. */
 const MAX_LANES = 1000;
@@ -86,14 +90,14 @@ const asDate = (time: number | undefined): Date => new Date(time ?? Number.NaN);
 /** The options that are given, as a plain object. Refuses those of a timer that a fleet does not have. */
 function namedIn(id: string, input: unknown): Input {
   if (!isObject(input)) refuse(label(id), input, 'an object of options');
-  for (const name of [...OPTION_NAMES, 'immediate']) {
-    if (input[name] !== undefined && !ACCEPTED.includes(name)) {
-      conflict(label(id), `${name} cannot hold across a fleet. Use ${SHARED.join(', ')}`);
-    }
-  }
+  const refused = REFUSED.find((name) => input[name] !== undefined);
+  if (refused) conflict(label(id), `${refused} cannot hold across a fleet. Use ${SHARED.join(', ')}`);
   // An instance of a class may have its options as methods and getters.
   const names = [...Object.keys(input), ...ACCEPTED.filter((name) => name in input)];
-  return Object.fromEntries(names.map((name) => [name, input[name]]));
+  const named = Object.fromEntries(names.filter((name) => !REFUSED.includes(name)).map((name) => [name, input[name]]));
+  // A `Task` would refuse an unknown name too, but with advice that is wrong for a fleet.
+  readOptions(named, label(id), UNCHECKED);
+  return named;
 }
 
 /** Reads options that other replicas must be able to follow from Redis alone. */
