@@ -321,6 +321,23 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect(await listed({ fleet })).toMatchObject({ version: 1, definition: { every: MINUTE } });
   });
 
+  it('lets null clear any option in an update, but not the only cadence', async (context) => {
+    const seen = [];
+    const { fleet } = await join(context, { at: EPOCH + DAY, data: 'own', callback: ({ data }) => seen.push(data) });
+    for (const [index, data] of ['stored', null].entries()) {
+      await fleet.update('a', { data });
+      await fleet.runNow('a');
+      await eventually(() => seen.length).toBe(index + 1);
+    }
+    expect(seen).toEqual(['stored', 'own']);
+    await expect(fleet.update('a', { at: null })).rejects.toThrow(/needs every, schedule or at/);
+    await fleet.update('a', { at: null, every: null, schedule: daily(9) });
+    await fleet.update('a', { every: null, timeout: 5 });
+    await expect(fleet.update('a', { schedule: null })).rejects.toThrow(/needs every, schedule or at/);
+    const { definition } = await listed({ fleet });
+    expect(definition).toEqual({ schedule: { cron: '0 9 * * *', timezone: 'UTC' }, timeout: 5 });
+  });
+
   it('refuses bad input with the cause, and changes nothing', async (context) => {
     const { fleet } = await join(context, { every: '1m' });
     const before = await fleet.list();

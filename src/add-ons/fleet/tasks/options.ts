@@ -76,16 +76,25 @@ export function readChanges(id: string, input: unknown): (old: Definition) => De
   const { id: newId = id, ...changes } = namedIn(id, input);
   if (String(newId) !== id) conflict(label(id), 'its id cannot change', 'CANNOT_CHANGE_ID');
   if ('callback' in changes) conflict(label(id), 'a callback cannot be sent to other replicas. Use a handler');
+  const hasNewCadence = CADENCES.some((name) => changes[name] != null);
   return ({ every, schedule, at, ...old }) => {
-    if (CADENCES.some((name) => name in changes)) return readStorable(id, { ...old, ...changes });
-    if (!schedule) return readStorable(id, { ...old, ...(every ? { every } : { at: asDate(at) }), ...changes });
-    // Any cadence will do for checking the other options.
-    const { every: _, ...definition } = readStorable(id, { ...old, ...changes, every: 1 });
+    if (hasNewCadence) return readStorable(id, withChanges(old, changes));
+    if (!schedule || 'schedule' in changes) {
+      const cadence = { every, at: at === undefined ? undefined : new Date(at) };
+      return readStorable(id, withChanges({ ...old, ...cadence }, changes));
+    }
+    // A stored schedule is no option of a `Task`. Any cadence will do for checking the other options.
+    const { every: _, ...definition } = readStorable(id, { ...withChanges(old, changes), every: 1 });
     return { ...definition, schedule };
   };
 }
 
-const asDate = (time: number | undefined): Date => new Date(time ?? Number.NaN);
+/** An option that is changed to `null` or `undefined` is left out, which gives it its default. */
+function withChanges(options: Input, changes: Input): Input {
+  const kept = Object.entries(options).filter(([name, value]) => value !== undefined && !(name in changes));
+  const given = Object.entries(changes).filter(([, value]) => value != null);
+  return Object.fromEntries([...kept, ...given]);
+}
 
 /** The options that are given, as a plain object. Refuses those of a timer that a fleet does not have. */
 function namedIn(id: string, input: unknown): Input {
