@@ -338,6 +338,23 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect(definition).toEqual({ schedule: { cron: '0 9 * * *', timezone: 'UTC' }, timeout: 5 });
   });
 
+  it('lets a run finish when its task gets a handler that the replica lacks', async (context) => {
+    const gate = deferred();
+    let signal;
+    const callback = (task) => {
+      signal = task.signal;
+      return gate.promise;
+    };
+    const { fleet, timer, pass, minutes } = await join(context, { every: '1m', callback });
+    await pass(1);
+    await eventually(minutes).toEqual([1]);
+    await fleet.update('a', { handler: 'other', every: '1h' });
+    expect(await listed({ fleet })).toMatchObject({ status: 'running', nextRunAt: new Date(EPOCH + HOUR) });
+    gate.resolve();
+    await eventually(() => timer.taskCount).toBe(0);
+    expect([signal.aborted, (await listed({ fleet })).runs]).toEqual([false, 1]);
+  });
+
   it('refuses bad input with the cause, and changes nothing', async (context) => {
     const { fleet } = await join(context, { every: '1m' });
     const before = await fleet.list();

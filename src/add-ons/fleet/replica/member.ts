@@ -74,6 +74,11 @@ export class Member implements TurnTaker {
     return this.#fetcher?.heldCount ?? 0;
   }
 
+  /** Whether a run of it is in flight on this replica. */
+  get hasRuns(): boolean {
+    return this.#taker.hasRuns;
+  }
+
   /** Whether it has business with Redis that is not finished. */
   get hasWork(): boolean {
     return this.#deletions.size > 0 || !!this.#fetcher?.hasWork;

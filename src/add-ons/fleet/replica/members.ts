@@ -47,8 +47,10 @@ export class Members {
     return this.#own.has(id);
   }
 
+  /** This replica's plan for the task's present definition, if it has one. */
   planOf(id: string): Plan | undefined {
-    return this.#members.get(id)?.plan;
+    const plan = this.#members.get(id)?.plan;
+    return plan?.definition === this.#parts.store.get(id).definition ? plan : undefined;
   }
 
   addHandler(name: string, callback: TaskCallback): void {
@@ -112,6 +114,8 @@ export class Members {
     const handler = this.#handlers.get(definition?.handler ?? '');
     const plan = definition && !this.#declined.has(id) && planOf(id, definition, handler, this.#own.get(id));
     if (!plan) {
+      // Dismissing it would abort its runs. It takes no new ones, and the end of each is a change that leads here again.
+      if (definition && member?.hasRuns) return;
       // It may have been removed because it has completed, and then the app hears of both.
       member?.follow();
       this.#dismiss(id);

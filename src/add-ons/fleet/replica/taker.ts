@@ -55,6 +55,10 @@ export class Taker {
     this.#parts = parts;
   }
 
+  get hasRuns(): boolean {
+    return this.#running.size > 0;
+  }
+
   /** Resolves when the runs that have started, or wait for the timer's limit, have ended. It needs no Redis. */
   async whenRunsEnd(): Promise<void> {
     await Promise.all([...this.#running].map(({ run }) => run));
