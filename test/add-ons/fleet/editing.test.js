@@ -355,6 +355,12 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect([signal.aborted, (await listed({ fleet })).runs]).toEqual([false, 1]);
   });
 
+  it('reports the skip of an `at` task with removeOnCompleted that is too old to be known', async (context) => {
+    const { events, runs } = await join(context, { at: EPOCH - 8 * DAY, removeOnCompleted: true });
+    await eventually(events).toEqual(['taskSkipped a cancelled 1', 'taskCompleted a']);
+    expect(runs).toEqual([]);
+  });
+
   it('refuses bad input with the cause, and changes nothing', async (context) => {
     const { fleet } = await join(context, { every: '1m' });
     const before = await fleet.list();

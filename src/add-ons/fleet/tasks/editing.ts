@@ -72,22 +72,35 @@ function redefine(record: TaskRecord, definition: Definition, now: number): Task
     offered: offeredAfterChange(record, definition, keepsTimes, now),
     open: keepsTimes && definition.enabled !== false ? open : open.map(cancel),
   });
-  return { definition, state: redefined.state };
+  const next = { definition, state: redefined.state };
+  const time = singleTimeOf(definition);
+  if (time === undefined || !mayBeForgotten(record, definition, time, now)) return next;
+  // It must not run twice, but the app has to hear that it does not run.
+  return withOccurrences(withState(next, { offered: time }), [{ time, isCancelled: true }]);
+}
+
+/** Whether an `at` task may have run and been removed so long ago that the fleet no longer knows. */
+function mayBeForgotten(record: TaskRecord, definition: Definition, time: number, now: number): boolean {
+  if (!definition.removeOnCompleted || record.definition) return false;
+  return now - time > REMOVAL_KEPT && !record.state.pastAts?.includes(time);
+}
+
+/** When an `at` task is due. */
+function singleTimeOf({ at, startDate = -Infinity }: Definition): number | undefined {
+  return at === undefined ? undefined : Math.max(at, startDate);
 }
 
 /** Nothing is caught up across a change of the times, nor from while the task was disabled or had completed. */
 function offeredAfterChange(record: TaskRecord, definition: Definition, keepsTimes: boolean, now: number): number {
   const { offered, isCompleted, open, pastAts = [] } = record.state;
-  const { at, startDate = -Infinity } = definition;
-  if (at === undefined) {
+  const time = singleTimeOf(definition);
+  if (time === undefined) {
     if (keepsTimes && !isCompleted && record.definition?.enabled !== false) return offered;
     // The mark of an `at` task can lie far ahead.
     return record.definition?.at === undefined ? Math.max(offered, now) : now;
   }
   // A single run happens however late it is, but only once.
-  const time = Math.max(at, startDate);
   const stays = ({ runner }: Occurrence) => runner || (keepsTimes && definition.enabled !== false);
   const isOpen = open.some((other) => other.time === time && !other.isManual && !other.isCancelled && stays(other));
-  const mayBeForgotten = definition.removeOnCompleted && !record.definition && now - time > REMOVAL_KEPT;
-  return pastAts.includes(time) || isOpen || mayBeForgotten ? time : time - 1;
+  return pastAts.includes(time) || isOpen ? time : time - 1;
 }
