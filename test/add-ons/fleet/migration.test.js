@@ -93,6 +93,21 @@ describeWith(REDIS, 'redis-server', 'a fleet in format 1', () => {
     await expectWhole(await upgrade(context, runs), runs, prefix);
   });
 
+  it('stays in format 1 if Redis loses its data while an old replica is connected', async (context) => {
+    const key = `tickwell:${context.task.id}:format`;
+    const oldWorker = server.client.duplicate({ connectionName: `tickwell:${context.task.id}:YQ==` });
+    context.onTestFinished(() => oldWorker.disconnect());
+    await oldWorker.ping();
+    const { runs } = await join(context, { at: EPOCH });
+    expect(await server.client.get(key)).toBe('1');
+    await server.client.del(key);
+    await eventually(() => server.client.get(key)).toBe('1');
+    expect(runs).toEqual([]);
+    oldWorker.disconnect();
+    await eventually(() => runs).toEqual([[0, 0]]);
+    expect(await server.client.get(key)).toBe('2');
+  });
+
   describeWithRelease('with replicas of the release', () => {
     let old;
     beforeAll(async () => {

@@ -12,9 +12,9 @@ export const Format = {
 
 export type Format = (typeof Format)[keyof typeof Format];
 
-/** Reads the fleet's format, and refuses an unknown one. A fleet that Redis does not know gets the current one. */
-export async function readFormat(client: Client, keys: Keys): Promise<Format> {
-  await client.set(keys.format, Format.CURRENT, 'NX');
+/** Reads the fleet's format, and refuses an unknown one. If Redis has none, or has lost it, `ifMissing` is stored. */
+export async function readFormat(client: Client, keys: Keys, ifMissing: Format): Promise<Format> {
+  await client.set(keys.format, ifMissing, 'NX');
   const stored = await client.get(keys.format);
   const known = Object.values(Format).find((format) => format === stored);
   return (

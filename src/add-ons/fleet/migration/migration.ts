@@ -38,6 +38,13 @@ export class Migration {
     this.#old = new Format1(parts.client, parts.keys.format1Prefix);
   }
 
+  /** Whether the fleet is in an older format. Replicas of format 1 go on working in a Redis that has lost that key. */
+  async isNeeded(): Promise<boolean> {
+    const { client, keys } = this.#parts;
+    const hasLostFormat = !(await client.exists(keys.format)) && (await this.#old.hasWorkers());
+    return (await readFormat(client, keys, hasLostFormat ? Format.OLD : Format.CURRENT)) !== Format.CURRENT;
+  }
+
   /** Resolves when the fleet is in format 2 and the store knows all of it, or else when it is closed. */
   async finish(): Promise<void> {
     const { report } = this.#parts;
@@ -59,7 +66,7 @@ export class Migration {
   /** Returns whether the migration is over. */
   async #step(): Promise<boolean> {
     const { client, keys, store } = this.#parts;
-    const format = await readFormat(client, keys);
+    const format = await readFormat(client, keys, Format.OLD);
     if (format !== Format.CURRENT) {
       if (!(await this.#haveOldReplicasGone())) return false;
       await advanceFormat(client, keys, Format.OLD, Format.MIGRATING);

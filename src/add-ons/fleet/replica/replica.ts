@@ -79,11 +79,11 @@ export class Replica {
 
   /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
   async start(): Promise<void> {
-    const format = await readFormat(this.#connection.commands, this.#keys);
+    const needsMigration = await this.#migration.isNeeded();
     await this.#log.start();
     await this.store.sync();
     this.store.deleteExpired();
-    this.#isMigrated = format === Format.CURRENT;
+    this.#isMigrated = !needsMigration;
     if (this.#isMigrated) return;
     this.#migration.finish().then(() => {
       this.#isMigrated = true;
@@ -117,7 +117,8 @@ export class Replica {
 
   async #catchUp(): Promise<void> {
     const { commands } = this.#connection;
-    await this.#connection.patiently(commands, readFormat(commands, this.#keys));
+    const format = this.#isMigrated ? Format.CURRENT : Format.OLD;
+    await this.#connection.patiently(commands, readFormat(commands, this.#keys, format));
     await this.store.sync();
   }
 
