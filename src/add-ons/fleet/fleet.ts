@@ -6,7 +6,7 @@ import type { Replica } from './replica/replica.js';
 import { label, readId } from './tasks/core-options.js';
 import { add, remove, runNow, update } from './tasks/editing.js';
 import { type ListedTask, listTask } from './tasks/listing.js';
-import { type FleetTaskOptions, readChanges, readNewTask, type SharedOptions } from './tasks/options.js';
+import { type Changes, type FleetTaskOptions, readChanges, readNewTask } from './tasks/options.js';
 import type { TaskRecord } from './tasks/record.js';
 
 /** The tasks that a set of replicas share. A call rejects if Redis does not answer within 5 s. */
@@ -19,7 +19,7 @@ export interface Fleet {
   /** Names a callback. This replica then takes runs of all tasks with that `handler`, whoever has added them. */
   handle<TData = unknown>(name: string, callback: TaskCallback<TData>): void;
   /** Changes the named options of a task, for all replicas. `null` sets an option back to its default. */
-  update<TData = unknown>(id: string, options: Partial<SharedOptions<TData> & { handler: string }>): Promise<void>;
+  update<TData = unknown>(id: string, options: Changes<TData>): Promise<void>;
   /** Removes a task from all replicas, and aborts the signals of its runs. */
   remove(id: string): Promise<void>;
   /** Asks for one extra run on any replica that knows the task. It resolves when the run is queued. */

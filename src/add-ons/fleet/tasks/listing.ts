@@ -3,13 +3,26 @@ import type { Outcome, TaskRecord } from './record.js';
 import { countRunning } from './taking.js';
 import { Timetable } from './timetable.js';
 
+/** What a schedule was made from. It is one type rather than a union, so that any field can be read without a test. */
+interface ListedSchedule {
+  /** The pattern, if it came from `cron()`. */
+  cron?: string;
+  /** The period in ms, if it came from `repeat()`. */
+  repeat?: number;
+  from?: number | string;
+  timezone?: string;
+  utcOffset?: number;
+  /** A fingerprint, if the app wrote the schedule itself. */
+  custom?: string;
+}
+
 /** A task as `fleet.list()` gives it. */
 export interface ListedTask {
   id: string;
   /** Counts the task's definitions. Each `add` or `update` that changes something makes a new one. */
   version: number;
   /** Its options, without those that have their default. */
-  definition: Definition;
+  definition: Omit<Definition, 'schedule'> & { schedule?: ListedSchedule };
   /** What it is doing. `waiting`: a run is due, and no replica has started it yet. */
   status: 'idle' | 'waiting' | 'running' | 'disabled' | 'completed';
   /** When it is next due. It is `null` if it is not, or has a custom schedule that this replica does not know. */

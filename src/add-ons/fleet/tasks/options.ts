@@ -37,13 +37,18 @@ const MAX_DATA_BYTES = 65_536;
 const SAMPLED_AFTER = Date.UTC(2020, 0, 1);
 
 /** The options of a task that hold across a fleet. */
-export type SharedOptions<TData = unknown> = Pick<TaskOptions<TData>, (typeof SHARED)[number]>;
+type SharedOptions<TData = unknown> = Pick<TaskOptions<TData>, (typeof SHARED)[number]>;
 
 /** What `fleet.add` takes: a task with either a `callback` or the name of a `handler`. */
 export type FleetTaskOptions<TData = unknown> = SharedOptions<TData> & { id: string } & (
     | { callback: TaskOptions<TData>['callback']; handler?: undefined }
     | { handler: string; callback?: undefined }
   );
+
+/** What `fleet.update` takes. `null` sets an option back to its default. */
+export type Changes<TData = unknown> = { [Name in keyof SharedOptions]?: SharedOptions<TData>[Name] | null } & {
+  handler?: string | null;
+};
 
 /** The parts of a task that stay on the replica that added it with a `callback`. */
 export interface OwnParts {
