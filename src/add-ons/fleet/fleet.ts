@@ -33,7 +33,7 @@ export interface Fleet {
 const readCallback = aFunction<TaskCallback>();
 
 export function createFleet(timer: TaskTimer, replica: Replica, connection: Connection): Fleet {
-  const { store, members } = replica;
+  const { store, knownTasks } = replica;
   const now = (): number => Math.floor(extensionOf(timer).clock.wallTime());
   /** The ids that are being added with a callback, and that Redis has not confirmed yet. */
   const adding = new Set<string>();
@@ -59,7 +59,7 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
       const { id, definition, own } = readNewTask(options);
       const checkId = (): void => {
         // Only a task with a handler is added twice on one replica, to replace it.
-        if ((own && (members.hasOwn(id) || adding.has(id))) || (timer.get(id) && !members.has(id))) {
+        if ((own && (knownTasks.hasOwn(id) || adding.has(id))) || (timer.get(id) && !knownTasks.has(id))) {
           conflict(label(id), 'that id is taken. Use another', 'DUPLICATE_TASK_ID');
         }
       };
@@ -68,11 +68,11 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
       await edit(id, (record) => add(record, definition, now())).finally(() => own && adding.delete(id));
       checkOpen(label(id));
       checkId();
-      members.join(id, own);
+      knownTasks.join(id, own);
     },
     handle(name, callback) {
       checkOpen('fleet.handle');
-      members.addHandler(readText(name, 'fleet.handle: name'), readCallback(callback, 'fleet.handle: callback'));
+      knownTasks.addHandler(readText(name, 'fleet.handle: name'), readCallback(callback, 'fleet.handle: callback'));
     },
     async update(givenId, options) {
       const id = readId(givenId);
@@ -92,7 +92,7 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     async list() {
       checkOpen('fleet.list');
       await connection.within(store.sync());
-      return store.ids.sort().flatMap((id) => listTask(id, store.get(id), now(), members.planOf(id)?.timetable));
+      return store.ids.sort().flatMap((id) => listTask(id, store.get(id), now(), knownTasks.planOf(id)?.timetable));
     },
     close() {
       closing ??= replica.close();

@@ -1,6 +1,6 @@
 // The parts of a replica, and how they are wired together. The life of a run:
 //
-// 1. A time comes. The task's `Member` offers it: it becomes an open occurrence in the task's record.
+// 1. A time comes. The task's `KnownTask` offers it: it becomes an open occurrence in the task's record.
 // 2. All replicas read that in the log. Of those that know the task, the first claims it.
 // 3. That one's `Fetcher` puts it in the task's BullMQ queue, and fetches a job if a lane is free.
 // 4. The `Taker` notes the runner in the record, has the timer run it, and closes the occurrence.
@@ -19,14 +19,14 @@ import { Outages } from '../redis/outages.js';
 import { Records } from '../redis/records.js';
 import { Store } from '../redis/store.js';
 import { type OpenQueue, queueOpener } from '../redis/task-queue.js';
-import { Members } from './members.js';
+import { KnownTasks } from './known-tasks.js';
 
 /** The ms between two searches for removed tasks that can be forgotten. */
 const EXPIRY_INTERVAL = 3_600_000;
 
 export class Replica {
   readonly store: Store;
-  readonly members: Members;
+  readonly knownTasks: KnownTasks;
   readonly openQueue: OpenQueue;
   readonly outages: Outages;
   readonly #connection: Connection;
@@ -44,13 +44,13 @@ export class Replica {
       connection,
       reportError: extension.reportError,
       recover: () => this.#catchUp(),
-      onOver: () => this.members.followAll(),
+      onOver: () => this.knownTasks.followAll(),
     });
     const store = new Store({
       records: new Records(connection, keys),
       replicaId: randomUUID().slice(0, 8),
       now: () => extension.clock.wallTime(),
-      onChange: (id) => this.members.follow(id),
+      onChange: (id) => this.knownTasks.follow(id),
       onError: outages.report,
     });
     const openQueue = queueOpener(bullmq, connection.commands, keys);
@@ -58,7 +58,7 @@ export class Replica {
     this.store = store;
     this.outages = outages;
     this.openQueue = openQueue;
-    this.members = new Members({ timer, extension, store, outages, openQueue, isActive });
+    this.knownTasks = new KnownTasks({ timer, extension, store, outages, openQueue, isActive });
     // A process that exits before Redis has heard of a run's end would have that run repeated.
     this.#undoShutdownStep = extension.onShutdown(() => this.#tellRedis());
     this.#connection = connection;
@@ -87,14 +87,14 @@ export class Replica {
     if (this.#isMigrated) return;
     this.#migration.finish().then(() => {
       this.#isMigrated = true;
-      this.members.followAll();
+      this.knownTasks.followAll();
     });
   }
 
   /** Lets the runs finish, and then stops. */
   async close(): Promise<void> {
     this.#migration.close();
-    await this.members.leaveAll();
+    await this.knownTasks.leaveAll();
     await this.#tellRedis();
     this.stop();
   }
@@ -102,7 +102,7 @@ export class Replica {
   stop(): void {
     clearInterval(this.#expiry);
     this.#undoShutdownStep();
-    this.members.close();
+    this.knownTasks.close();
     this.outages.close();
     this.store.close();
     this.#log.close();
@@ -111,7 +111,7 @@ export class Replica {
 
   /** Waits until Redis has heard of the runs that have ended, but not for ever, since it may be gone for good. */
   async #tellRedis(): Promise<void> {
-    const told = this.members.whenIdle().then(() => (this.outages.isDown ? undefined : this.store.whenIdle()));
+    const told = this.knownTasks.whenIdle().then(() => (this.outages.isDown ? undefined : this.store.whenIdle()));
     await this.#connection.within(told).catch(() => {});
   }
 

@@ -4,42 +4,42 @@ import { CHECK_INTERVAL } from '../redis/task-queue.js';
 import { label } from '../tasks/core-options.js';
 import type { Definition } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';
+import { KnownTask, type KnownTaskParts } from './known-task.js';
 import { type Plan, planOf } from './local-task.js';
-import { Member, type MemberParts } from './member.js';
 import { Turns } from './turns.js';
 
 /** The tasks that this replica knows: those that it has added with a callback, and those whose handler it has. */
-export class Members {
-  readonly #parts: MemberParts;
+export class KnownTasks {
+  readonly #parts: KnownTaskParts;
   readonly #handlers = new Map<string, TaskCallback>();
   readonly #own = new Map<string, OwnParts>();
-  readonly #members = new Map<string, Member>();
+  readonly #byId = new Map<string, KnownTask>();
   /** Those that have left, until their runs have ended and Redis has heard of it. */
-  readonly #leaving = new Map<string, Set<Member>>();
+  readonly #leaving = new Map<string, Set<KnownTask>>();
   /** Those that had open occurrences when last followed. Idle tasks cost nothing at a check. */
-  readonly #busy = new Set<Member>();
+  readonly #busy = new Set<KnownTask>();
   /** The definitions that this replica stays out of, until the task gets another. */
   readonly #declined = new Map<string, Definition | undefined>();
   readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
   readonly #stopObserving: (() => void)[];
   #isClosed = false;
 
-  constructor(parts: Omit<MemberParts, 'turns'>) {
+  constructor(parts: Omit<KnownTaskParts, 'turns'>) {
     this.#parts = { ...parts, turns: new Turns(() => this.#countHeldJobs()) };
     const { observe } = parts.extension;
     this.#stopObserving = [
       observe(['started', 'resumed'], () => this.followAll()),
-      observe(['taskCompleted'], ({ task }) => this.#memberOf(task)?.followCompletion()),
+      observe(['taskCompleted'], ({ task }) => this.#knownTaskOf(task)?.followCompletion()),
       observe(['taskRemoved'], ({ task }) => this.#followRemoval(task)),
       observe(['reset'], () => {
-        for (const { task } of [...this.#members.values()]) this.#followRemoval(task);
+        for (const { task } of [...this.#byId.values()]) this.#followRemoval(task);
       }),
     ];
   }
 
   /** Whether the task with this id in the timer is the fleet's. */
   has(id: string): boolean {
-    return this.#members.has(id);
+    return this.#byId.has(id);
   }
 
   /** Whether this replica has added the task with a callback. */
@@ -49,7 +49,7 @@ export class Members {
 
   /** This replica's plan for the task's present definition, if it has one. */
   planOf(id: string): Plan | undefined {
-    const plan = this.#members.get(id)?.plan;
+    const plan = this.#byId.get(id)?.plan;
     return plan?.definition === this.#parts.store.get(id).definition ? plan : undefined;
   }
 
@@ -67,7 +67,7 @@ export class Members {
   }
 
   followAll(): void {
-    for (const id of this.#members.keys()) this.follow(id);
+    for (const id of this.#byId.keys()) this.follow(id);
   }
 
   /** Follows a change of a task's record. */
@@ -76,28 +76,28 @@ export class Members {
     if (state.removedAt !== undefined) this.#own.delete(id);
     if (this.#declined.get(id) !== definition) this.#declined.delete(id);
     try {
-      if (!this.#isClosed && this.#members.get(id)?.plan.definition !== definition) this.#replan(id, definition);
-      this.#members.get(id)?.follow();
+      if (!this.#isClosed && this.#byId.get(id)?.plan.definition !== definition) this.#replan(id, definition);
+      this.#byId.get(id)?.follow();
     } catch (error) {
       this.#declined.set(id, definition);
       this.#dismiss(id);
       this.#parts.extension.reportError(error);
     }
-    const member = this.#members.get(id);
-    if (member && state.open.length) this.#busy.add(member);
-    else if (member && !member.hasWork) this.#busy.delete(member);
+    const known = this.#byId.get(id);
+    if (known && state.open.length) this.#busy.add(known);
+    else if (known && !known.hasWork) this.#busy.delete(known);
     for (const leaving of this.#leaving.get(id) ?? []) leaving.follow();
   }
 
   /** Offers and takes nothing more, and resolves when the runs have ended. */
   async leaveAll(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([...this.#members.values(), ...this.#allLeaving].map((member) => member.leave()));
+    await Promise.all([...this.#byId.values(), ...this.#allLeaving].map((known) => known.leave()));
   }
 
   /** Resolves when Redis has heard of every run's end. */
   async whenIdle(): Promise<void> {
-    await Promise.all([...this.#members.values(), ...this.#allLeaving].map((member) => member.whenIdle()));
+    await Promise.all([...this.#byId.values(), ...this.#allLeaving].map((known) => known.whenIdle()));
   }
 
   /** Takes the fleet's tasks out of the timer. */
@@ -105,80 +105,80 @@ export class Members {
     this.#isClosed = true;
     clearInterval(this.#checker);
     for (const stop of this.#stopObserving) stop();
-    for (const id of [...this.#members.keys()]) this.#dismiss(id);
+    for (const id of [...this.#byId.keys()]) this.#dismiss(id);
   }
 
   #replan(id: string, definition: Definition | undefined): void {
     const { timer, store } = this.#parts;
-    const member = this.#members.get(id);
+    const known = this.#byId.get(id);
     const handler = this.#handlers.get(definition?.handler ?? '');
     const plan = definition && !this.#declined.has(id) && planOf(id, definition, handler, this.#own.get(id));
     if (!plan) {
       // Dismissing it would abort its runs. It takes no new ones, and the end of each is a change that leads here again.
-      if (definition && member?.hasRuns) return;
+      if (definition && known?.hasRuns) return;
       // It may have been removed because it has completed, and then the app hears of both.
-      member?.follow();
+      known?.follow();
       this.#dismiss(id);
-    } else if (member) {
-      member.replan(plan);
+    } else if (known) {
+      known.replan(plan);
     } else if (timer.get(id)) {
       const problem = "this replica takes none of the fleet's runs, since its timer has another task with that id";
       throw new TaskTimerError('DUPLICATE_TASK_ID', `${label(id)}: ${problem}.`);
     } else if (!store.get(id).state.isCompleted || this.#own.has(id)) {
-      const joined = new Member(id, plan, this.#parts);
-      this.#members.set(id, joined);
+      const joined = new KnownTask(id, plan, this.#parts);
+      this.#byId.set(id, joined);
       timer.add(joined.task);
     }
   }
 
-  #memberOf(task: Task): Member | undefined {
-    const member = this.#members.get(task.id);
-    return member?.task === task ? member : undefined;
+  #knownTaskOf(task: Task): KnownTask | undefined {
+    const known = this.#byId.get(task.id);
+    return known?.task === task ? known : undefined;
   }
 
   /** If the app has taken a task out of the timer, this replica leaves it to the others. */
   #followRemoval(task: Task): void {
-    const member = this.#memberOf(task);
-    if (!member || task.status !== 'removed') return;
+    const known = this.#knownTaskOf(task);
+    if (!known || task.status !== 'removed') return;
     this.#own.delete(task.id);
-    this.#declined.set(task.id, member.plan.definition);
+    this.#declined.set(task.id, known.plan.definition);
     this.#dismiss(task.id);
   }
 
   #dismiss(id: string): void {
     const { timer } = this.#parts;
-    const member = this.#members.get(id);
-    if (!member) return;
-    this.#members.delete(id);
-    this.#busy.delete(member);
-    member.leave();
-    if (member.hasWork) this.#keepUntilIdle(id, member);
-    if (timer.get(id) === member.task) timer.remove(member.task);
+    const known = this.#byId.get(id);
+    if (!known) return;
+    this.#byId.delete(id);
+    this.#busy.delete(known);
+    known.leave();
+    if (known.hasWork) this.#keepUntilIdle(id, known);
+    if (timer.get(id) === known.task) timer.remove(known.task);
   }
 
-  async #keepUntilIdle(id: string, member: Member): Promise<void> {
+  async #keepUntilIdle(id: string, known: KnownTask): Promise<void> {
     const leaving = this.#leaving.get(id) ?? new Set();
-    this.#leaving.set(id, leaving.add(member));
-    await member.whenIdle();
-    leaving.delete(member);
+    this.#leaving.set(id, leaving.add(known));
+    await known.whenIdle();
+    leaving.delete(known);
     if (!leaving.size) this.#leaving.delete(id);
   }
 
-  get #allLeaving(): Member[] {
-    return [...this.#leaving.values()].flatMap((members) => [...members]);
+  get #allLeaving(): KnownTask[] {
+    return [...this.#leaving.values()].flatMap((leaving) => [...leaving]);
   }
 
   #check(): void {
     if (this.#parts.outages.isDown) return;
-    for (const member of [...this.#busy, ...this.#allLeaving]) {
-      member.check();
-      if (!member.hasWork && !this.#parts.store.get(member.task.id).state.open.length) this.#busy.delete(member);
+    for (const known of [...this.#busy, ...this.#allLeaving]) {
+      known.check();
+      if (!known.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
     }
   }
 
   #countHeldJobs(): number {
     let count = 0;
-    for (const member of this.#busy) count += member.heldCount;
+    for (const known of this.#busy) count += known.heldCount;
     return count;
   }
 }

@@ -11,7 +11,7 @@ import { createLocalTask, type LocalTask, type Plan } from './local-task.js';
 import { Taker } from './taker.js';
 import type { Turns, TurnTaker } from './turns.js';
 
-export interface MemberParts {
+export interface KnownTaskParts {
   timer: TaskTimer;
   extension: Extension;
   store: Store;
@@ -26,9 +26,9 @@ export interface MemberParts {
  * One task that this replica knows. It keeps the task in the timer in step with the record, offers the times that
  * come due, and claims new occurrences for its fetcher. Whatever happens, the one thing to do is to call `follow`.
  */
-export class Member implements TurnTaker {
+export class KnownTask implements TurnTaker {
   readonly #id: string;
-  readonly #parts: MemberParts;
+  readonly #parts: KnownTaskParts;
   readonly #taker: Taker;
   #plan: Plan;
   #local: LocalTask;
@@ -46,7 +46,7 @@ export class Member implements TurnTaker {
   /** Whether that one was open at the check before too, and no turn has looked into it yet. */
   #hasStoodStill = false;
 
-  constructor(id: string, plan: Plan, parts: MemberParts) {
+  constructor(id: string, plan: Plan, parts: KnownTaskParts) {
     this.#id = id;
     this.#parts = parts;
     this.#plan = plan;
@@ -103,7 +103,7 @@ export class Member implements TurnTaker {
     if (this.#isClaimable(record) || this.#needsOffer) this.#requestTurn();
   }
 
-  /** Does what Redis is needed for. The member has one turn at a time, so an outage piles nothing up. */
+  /** Does what Redis is needed for. It has one turn at a time, so an outage piles nothing up. */
   async takeTurn(): Promise<void> {
     this.#turn = 'under way';
     try {
@@ -141,7 +141,7 @@ export class Member implements TurnTaker {
     return this.#taker.whenRunsEnd();
   }
 
-  /** Resolves when Redis has heard all that this member has to say. */
+  /** Resolves when Redis has heard all that there is to say about this task. */
   async whenIdle(): Promise<void> {
     await this.#fetcher?.whenIdle();
     await Promise.all(this.#deletions);
