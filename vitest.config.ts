@@ -18,7 +18,8 @@ const LOW_PRIORITY = { setupFiles: ['test/support/low-priority.js'] };
 const COMPUTING_ADD_ONS = tests('add-ons/cron', 'add-ons/testing', 'peers');
 
 const PROJECTS = [
-  { name: 'core', include: tests('core'), ...LOW_PRIORITY },
+  // Loading the core anew for each file would take nearly as long as its tests.
+  { name: 'core', include: tests('core'), isolate: false, ...LOW_PRIORITY },
   { name: 'add-ons', include: COMPUTING_ADD_ONS, ...LOW_PRIORITY },
   { name: 'package', include: tests('package'), ...LOW_PRIORITY },
   // All the rest: suites with real processes, browsers and servers, which mostly wait.

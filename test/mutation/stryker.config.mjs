@@ -11,7 +11,8 @@ export default {
   vitest: { configFile: 'test/mutation/vitest.config.js', related: false },
   coverageAnalysis: 'perTest',
   concurrency: availableParallelism(),
-  timeoutMS: 1500,
+  // A mutant that times out counts as caught, so a short limit would flatter the score on a busy machine.
+  timeoutMS: 30_000,
   disableTypeChecks: false,
   ignorePatterns: ['/dist', '/demo', '/docs', '/reports'],
   tempDirName: 'reports/mutation/sandboxes',

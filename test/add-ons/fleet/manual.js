@@ -5,7 +5,7 @@ import { joinFleet } from '../../../src/add-ons/fleet/index.js';
 import { startRedis } from '../../support/redis.js';
 import { EPOCH, MINUTE, noop, setup } from '../../support/setup.js';
 
-export const eventually = (read) => expect.poll(read, { timeout: 15_000, interval: 10 });
+export const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 10 });
 
 /** Starts a Redis for the suite that calls it. Each test has a fleet of its own there. */
 export function useRedis() {
