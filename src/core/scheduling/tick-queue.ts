@@ -124,6 +124,11 @@ export class TickQueue<Task extends PlannedTask> {
   #dropStale(turns: Int32Array, from: number): void {
     const tasks = this.#tasks;
     const end = Math.min(turns.length, from + BATCH);
+    // The shorter the loop, the more is fetched at once. So the first looks at tasks alone, and the second at cadences.
+    for (let index = from; index < end; index++) {
+      const task = tasks[turns[index] as number];
+      if (!task?.place || !task.cadence) turns[index] = 0;
+    }
     for (let index = from; index < end; index++) {
       const place = turns[index] as number;
       const cadence = tasks[place]?.cadence;
