@@ -107,7 +107,8 @@ export class Lifecycle {
   close(task: TaskEntry, { isFinal, limit }: { isFinal: boolean; limit?: number }): void {
     const { admission, reentrancy } = this.#parts;
     reentrancy.change(task, () => {
-      const cancelled = this.withdraw(task, limit);
+      // A task that has completed can only have manual runs left, and those were asked for in spite of that.
+      const cancelled = task.isCompleted ? 0 : this.withdraw(task, limit);
       task.close({ isFinal });
       admission.reportSkipped(task, 'cancelled', cancelled);
     });

@@ -379,3 +379,15 @@ it('drops lastRunAt with the cadence that it belonged to', () => {
   const task = setup().add({ every: 200, lastRunAt: EPOCH });
   expect(task.update({ tickDelay: 2 })).toMatchObject({ tickDelay: 2, every: undefined, lastRunAt: undefined });
 });
+
+it('lets a manual run of a completed task go on waiting when complete() is called again', async () => {
+  const { timer, clock, add, wait } = setup({ concurrency: 1 });
+  const task = add({ delay: 100 });
+  add({ id: 'slow', delay: 200, callback: () => wait(300) });
+  timer.start();
+  await clock.advance(250);
+  task.runNow();
+  task.complete();
+  await clock.advance(300);
+  expect(task.starts).toEqual([100, 500]);
+});
