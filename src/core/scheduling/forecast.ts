@@ -1,4 +1,4 @@
-import { EPSILON } from '../ticking/tick-grid.js';
+import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import type { Cadence } from './cadence.js';
 import type { Timeline } from './timeline.js';
 
@@ -35,9 +35,15 @@ export function forecast(
     .map(({ date, remaining }) => ({ date, remaining: Math.max(0, remaining) }));
 }
 
+/** The timer time at which a cadence is next due. It has none if it follows the calendar, or has no next turn. */
+export function dueTimeOf({ unit, next }: Cadence, grid: TickGrid): number | undefined {
+  if (unit === 'date' || next === Infinity) return undefined;
+  return unit === 'tick' ? grid.timeOf(next) : next;
+}
+
 /** The date at which a cadence is next due. It is not put off to a tick, so that storing and restoring it adds no drift. */
 export function dueDateOf(cadence: Cadence, { grid, clock }: Timeline): number | undefined {
-  const { unit, next } = cadence;
-  if (next === Infinity) return undefined;
-  return unit === 'date' ? next : clock.wallTime() + ((unit === 'tick' ? grid.timeOf(next) : next) - grid.time);
+  if (cadence.next === Infinity) return undefined;
+  const time = dueTimeOf(cadence, grid);
+  return time === undefined ? cadence.next : clock.wallTime() + (time - grid.time);
 }

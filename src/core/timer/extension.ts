@@ -2,6 +2,7 @@
 import { accepting, isObject } from '../input/readers.js';
 import type { Run, RunRecord } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
+import { dueTimeOf } from '../scheduling/forecast.js';
 import { withoutAsyncContext } from '../ticking/async-context.js';
 import type { Clock } from '../ticking/clock.js';
 import { CORE } from '../ticking/core-key.js';
@@ -103,8 +104,7 @@ export function extensionOf(timer: TaskTimer): Extension {
     onReplan: (observer) => events.observe<{ task: Task }>([REPLANNED], ({ task }) => observer(task)),
     dueTimeOf(task) {
       const { cadence } = task[ENTRY];
-      if (!cadence || cadence.unit === 'date' || cadence.next === Infinity) return undefined;
-      return cadence.unit === 'tick' ? loop.grid.timeOf(cadence.next) : cadence.next;
+      return cadence && dueTimeOf(cadence, loop.grid);
     },
     progressOf: (task) => nextRuns.progressOf(task[ENTRY]),
     restore: (task, progress) => lifecycle.restore(task[ENTRY], progress, loop),

@@ -1,12 +1,11 @@
 // The text that `persist` stores under its key. docs/persistence.md describes it.
+import { LAST_DATE } from '../../../core/input/date.js';
 import { isObject, show } from '../../../core/input/readers.js';
 import { messageOf } from '../../shared/errors.js';
 
 const FORMAT = 'tickwell-tasks';
 const VERSION = 1;
 const REMEDY = 'Restore it from a backup, or delete it to start afresh.';
-/** The furthest that a `Date` can be from 1970, in ms. */
-const LAST_DATE = 8.64e15;
 
 /** Where one task stands. */
 export interface TaskRecord {
