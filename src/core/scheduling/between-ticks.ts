@@ -90,8 +90,8 @@ export class BetweenTicks<Task extends PlannedTask> {
     const date = Math.min(this.#dates.first, otherDate);
     const time = this.#unfinished.size ? 0 : this.#instants.first;
     // An alarm that has become too early only costs a wake, so it stays while any date is left.
-    const isDateServed = date === this.#alarmDate || (date > this.#alarmDate && date < Infinity);
-    if (isDateServed && time === this.#alarmTime && !this.#dates.isFirstAt(date, newcomer)) return;
+    const wakesInTime = date === this.#alarmDate || (date > this.#alarmDate && date < Infinity);
+    if (wakesInTime && time === this.#alarmTime && !this.#dates.isFirstAt(date, newcomer)) return;
     this.#alarmDate = date;
     this.#alarmTime = time;
     this.#cancelAlarm?.();

@@ -37,7 +37,7 @@ export class Planner<Task extends PlannedTask> {
   readonly #betweenTicks: BetweenTicks<Task>;
   readonly #windows: Windows<Task>;
   readonly #carryOvers = new CarryOvers<Task>();
-  /** The tasks that were given a new time during the turns of a tick. It is for a later tick, however soon it is. */
+  /** The tasks that got a new time during the turns of this tick. They wait for a later tick, even if that time has come. */
   readonly #moved = new Set<Task>();
 
   constructor(loop: TickLoop, timeline: Timeline, callbacks: PlannerCallbacks<Task>) {
@@ -64,7 +64,7 @@ export class Planner<Task extends PlannedTask> {
     this.#onTicks.enrol(task);
   }
 
-  /** Takes the place of a task that leaves. It must have been unplanned. */
+  /** Frees the place of a task that leaves. It must have been unplanned. */
   dismiss(task: Task): void {
     this.#onTicks.dismiss(task);
   }
@@ -132,7 +132,7 @@ export class Planner<Task extends PlannedTask> {
   }
 
   /** The calendar has been corrected backwards, so dates that had passed are to come again. */
-  startDatesOver(task: Task): void {
+  afterCalendarCorrected(task: Task): void {
     const [{ followsCalendar, isSingle }] = cadenceOf(task.settings);
     const isBeforeStart = (task.settings.startDate ?? -Infinity) > this.#timeline.clock.wallTime();
     if ((followsCalendar && !isSingle) || isBeforeStart) {

@@ -204,6 +204,6 @@ export class Coordinator implements TickerCore {
   }
 
   #onCalendarMove(by: number): void {
-    if (by < -CORRECTION) for (const task of this.tasks.all()) this.#planner.startDatesOver(task);
+    if (by < -CORRECTION) for (const task of this.tasks.all()) this.#planner.afterCalendarCorrected(task);
   }
 }

@@ -187,8 +187,12 @@ export class Lifecycle {
           planner.noteStartDate(task, settings.startDate);
       });
     let cancelled = 0;
-    if (isNewCadence || reopens) cancelled = planner.replan(task, { restartsDuration, change }) * Number(isOwedRuns);
-    else change();
+    if (isNewCadence || reopens) {
+      const due = planner.replan(task, { restartsDuration, change });
+      if (isOwedRuns) cancelled = due;
+    } else {
+      change();
+    }
     if (reopens || changed.has('stopDate') || changed.has('duration')) {
       planner.replanWindow(task, { restartsDuration: !restartsDuration && changed.has('duration') });
     }

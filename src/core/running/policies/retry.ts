@@ -12,7 +12,7 @@ export interface Retry {
 
 const readTimes = /* @__PURE__ */ wholeNumber(0, true);
 
-export const readRetry: Reader<Retry> = (value, name) => {
+const readRetry: Reader<Retry> = (value, name) => {
   if (!isObject(value)) return readRetry({ times: readTimes(value, name) }, name);
   const readers = { times: readTimes, delay: readDuration, factor: readFactor, max: readDuration };
   const { times, delay = 1000, factor = 2, max } = readOptions(value, name, readers);

@@ -18,18 +18,21 @@ class Every extends Series {
   }
 }
 
+/** The timer time from which a task's runs are owed. Those that had passed before it began are not made up. */
+function firstOwedTime(step: Period, { timeline: { grid }, wasAwaited, startsNow }: Start): number {
+  if (wasAwaited) return -Infinity;
+  if (!startsNow) return grid.time;
+  // A task that was to start now is still owed one run, the newest.
+  const longestStep = typeof step === 'number' ? step : step.max;
+  return grid.time - (longestStep - 2 * JUST_AFTER);
+}
+
 function create(period: Period, start: Start) {
-  const { timeline, task, draw, wasAwaited, startsNow } = start;
+  const { timeline, task, draw } = start;
   const { grid } = timeline;
   const step = typeof period === 'number' ? period : { min: period.min ?? grid.interval, max: period.max };
   const dueAt = carriedDateOf(step, start);
-  if (dueAt === undefined) {
-    // Times that had passed before the task began are not made up, but for the newest of a task that was to start now.
-    const from = wasAwaited
-      ? -Infinity
-      : grid.time - (startsNow ? (typeof step === 'number' ? step : step.max) - 2 * JUST_AFTER : 0);
-    return new Every(firstTimeOf(step, start), step).from(from, draw);
-  }
+  if (dueAt === undefined) return new Every(firstTimeOf(step, start), step).from(firstOwedTime(step, start), draw);
   // After an overdue run, a task with a `startDate` returns to the times that the date gives.
   const startingAt = (time: number, isAfterOverdue: boolean) =>
     isAfterOverdue && task.settings.startDate !== undefined
