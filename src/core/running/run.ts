@@ -47,7 +47,7 @@ export class RunRecord implements Run {
   #attempt = 1;
   #controller: AbortController | undefined;
   #abortReason: unknown;
-  #isGivenUp = false;
+  #isCutShort = false;
 
   constructor(number: number, due: Pick<DueRun, 'reason' | 'scheduledAt' | 'missed'>, lane: number, startedAt: number) {
     this.number = number;
@@ -77,15 +77,16 @@ export class RunRecord implements Run {
     run.#controller?.abort(reason);
   }
 
-  /** Aborts a run whose callback is not waited for. */
-  static giveUp(run: RunRecord): void {
-    run.#isGivenUp = true;
-    RunRecord.abort(run);
+  /** Notes that a run ends with its callback still at work, or with attempts left. */
+  static cutShort(run: RunRecord): void {
+    run.#isCutShort = true;
   }
 
-  /** Whether an abort can have kept a run from finishing its work. It cannot if its callback ran on and never looked. */
+  /** Whether a stop or an abort can have kept a run from finishing its work. Its own timeout does not count. */
   static wasCutShort(run: RunRecord): boolean {
-    return run.aborted && (run.#isGivenUp || !!run.#controller);
+    // Only a timeout gives a reason. And an abort has done no harm to a callback that never looked, and ended well.
+    const wasAskedToStop = run.aborted && run.#abortReason === undefined;
+    return run.#isCutShort || (wasAskedToStop && (!!run.#controller || run.error !== undefined));
   }
 
   static beginNextAttempt(run: RunRecord): void {

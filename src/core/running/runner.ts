@@ -90,13 +90,22 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   fail(run: ActiveRun<Task>, error: unknown): void {
+    if (run.phase !== 'ended') RunRecord.cutShort(run.record);
     this.#end(run, 'failed', error);
   }
 
   /** Aborts a run and ends it there and then. What its callback does later is ignored. */
   giveUp(run: ActiveRun<Task>): void {
     if (run.phase === 'betweenAttempts') this.stop([run]);
-    this.#end(run, 'aborted', undefined, () => RunRecord.giveUp(run.record));
+    this.#endAsAborted(run);
+  }
+
+  /** Gives up a task's runs. Here even one that waits for a retry ends as aborted, and not with its last error. */
+  giveUpRunsOf(task: Task): void {
+    const runs = this.active.toArray().filter((run) => run.task === task);
+    this.#reentrancy.change(task, () => {
+      for (const run of runs) this.#endAsAborted(run);
+    });
   }
 
   /** Lets runs finish what they are doing, but nothing new begin for them. */
@@ -189,7 +198,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       run.attemptDeadline = undefined;
       abort?.();
       const isTaken = run.phase === 'betweenAttempts' && takers.some((policy) => policy.takeFailure?.(run, error));
-      if (!isTaken) this.fail(run, error);
+      if (!isTaken) this.#end(run, 'failed', error);
     });
   }
 
@@ -201,6 +210,14 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     record.error = error;
     task.count('failures', 1);
     this.#reportFailure(task, record);
+  }
+
+  #endAsAborted(run: ActiveRun<Task>): void {
+    this.#end(run, 'aborted', undefined, () => {
+      RunRecord.cutShort(run.record);
+      run.abort();
+      for (const policy of run.policies.all) policy.onStop?.(run);
+    });
   }
 
   /** `value` is the run's error if it has failed, and else its result. `abort` is called once the lane is free. */

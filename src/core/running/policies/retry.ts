@@ -28,7 +28,11 @@ export const retry: PolicyOption<Retry> = {
     return {
       takeFailure(run, error) {
         const { attempt } = run.record;
-        if (attempt > times || run.isStopped) return false;
+        if (attempt > times) return false;
+        if (run.isStopped) {
+          runs.fail(run, error);
+          return true;
+        }
         const delay = firstDelay && Math.min(max, firstDelay * factor ** (attempt - 1));
         const cancel = alarms.after(delay, () => {
           waits.delete(run);
