@@ -23,7 +23,9 @@ export const Close = {
 } as const;
 
 export const TIMER_COMMANDS = ['start', 'pause', 'resume', 'stop'] as const;
-export const TASK_COMMANDS = ['runNow', 'enable', 'disable'] as const;
+export const TASK_COMMANDS = ['runNow', 'enable', 'disable', 'abort'] as const;
+/** The commands that only ask about a task, which a read-only server answers too. */
+export const QUESTIONS = ['history', 'nextRuns'] as const;
 
 /** A value after a trip through JSON, where dates become text. */
 type Sent<T> = { [K in keyof T]: Date extends T[K] ? Exclude<T[K], Date> | string : T[K] };
@@ -36,10 +38,17 @@ export type RemoteTask = Sent<Omit<TimerJSON['tasks'][number], 'data' | 'schedul
 /** The whole state of a timer and its tasks. */
 export type Snapshot = Omit<TimerJSON, 'tasks'> & { tasks: RemoteTask[] };
 
-/** An error as a client gets it. The stack is not sent. */
+/** An error as a client gets it in an event or a run. The stack is not sent. */
 export interface RemoteError {
+  name?: string;
   message: string;
   code?: string;
+  /** What caused it. */
+  cause?: RemoteError;
+  /** The errors of an `AggregateError`. */
+  errors?: RemoteError[];
+  /** Its other fields that are text, numbers or booleans, such as `status`. */
+  [field: string]: unknown;
 }
 
 /** A run as a client gets it. Its result is not sent. */
@@ -60,10 +69,77 @@ export interface RemoteEvent {
   delay?: number;
 }
 
+/** One entry of a task's history: a run that has ended, or a stretch of skipped runs. Times are in epoch ms. */
+export interface RemotePastRun {
+  outcome: 'succeeded' | 'failed' | 'aborted' | 'skipped';
+  scheduledAt?: number;
+  startedAt?: number;
+  duration?: number;
+  attempt?: number;
+  error?: { name?: string; message: string; code?: string | number; stack?: string };
+  /** Why the runs were skipped, and how many they were. */
+  reason?: string;
+  count?: number;
+}
+
+/** The newest run of a task that has ended. */
+export interface LastRun {
+  outcome: 'succeeded' | 'failed' | 'aborted';
+  startedAt: number;
+  duration: number;
+  /** Left out for a first attempt. */
+  attempt?: number;
+  /** The start of the error's message. */
+  error?: string;
+}
+
+/** The oldest run of a task that is in flight. */
+export interface CurrentRun {
+  startedAt: number;
+  attempt: number;
+  /** The start of the message with which its last attempt failed. */
+  error?: string;
+  /** When its next attempt is due. It is there only while the run waits for that. */
+  retryAt?: number;
+  /** When its attempt began, unless that is the first. `timeout` counts from there, and `warnAfter` from `startedAt`. */
+  attemptStartedAt?: number;
+  /** The ms between the task's next two times, if it has two. */
+  period?: number;
+  /** The ms that the longest of the task's recent successful runs took. */
+  longest?: number;
+  /** It is on another replica of the fleet. Its attempts are then not known, and its start is a close estimate. */
+  isElsewhere?: true;
+}
+
+/** How a task is doing. It travels beside the task, so that a client's `snapshot` stays the timer's own JSON. */
+export interface TaskHealth {
+  lastRun?: LastRun;
+  currentRun?: CurrentRun;
+  /** Up to 20 outcomes, newest first: `s` succeeded, `f` failed, `a` aborted, and `-` a stretch of skips. */
+  recent?: string;
+  /** Only a fleet's task has this: whether this replica can run it. */
+  fleet?: 'here' | 'elsewhere';
+}
+
+/** The options of `expose` that concern a client. A server that sends none knows neither `abort` nor the questions. */
+export interface Setup {
+  readOnly: boolean;
+  history: boolean;
+  fleet: boolean;
+}
+
+/** What a command resolves with. */
+export interface Answer {
+  run?: RemoteRun | null;
+  history?: RemotePastRun[];
+  /** In epoch ms. */
+  nextRuns?: number[];
+}
+
 export interface Command {
   type: 'command';
   id: number;
-  command: (typeof TIMER_COMMANDS)[number] | (typeof TASK_COMMANDS)[number];
+  command: (typeof TIMER_COMMANDS)[number] | (typeof TASK_COMMANDS)[number] | (typeof QUESTIONS)[number];
   task?: string;
 }
 
@@ -77,11 +153,13 @@ interface Hello {
 
 export type ClientMessage = Hello | Command;
 
-export type ServerMessage =
-  | { type: 'snapshot'; version: number; snapshot: Snapshot; dropped: number }
-  | { type: 'event'; event: RemoteEvent; timer: Omit<Snapshot, 'tasks'> }
-  | { type: 'result'; id: number; run?: RemoteRun | null; error?: { code: ErrorCode; message: string } }
-  | { type: 'beat' };
+/** `now` is the time by the timer's clock, in epoch ms. A snapshot's `health` is in the order of its tasks. */
+export type ServerMessage = { now?: number } & (
+  | { type: 'snapshot'; version: number; snapshot: Snapshot; dropped: number; health?: TaskHealth[]; setup?: Setup }
+  | { type: 'event'; event: RemoteEvent; timer: Omit<Snapshot, 'tasks'>; health?: TaskHealth }
+  | ({ type: 'result'; id: number; error?: { code: ErrorCode; message: string } } & Answer)
+  | { type: 'beat' }
+);
 
 const readLength = accepting<number>(
   'from 16 to 1024 characters',

@@ -81,7 +81,7 @@ export class Connection {
       }
       expectNewsWithin(LONGEST_SILENCE);
       // A beat may come first, while the server is making a large snapshot.
-      if (message?.type === 'beat') return;
+      if (message?.type === 'beat' && !this.isUp) return;
       const isGreeting = message?.type === 'snapshot' && Array.isArray(message.snapshot?.tasks);
       if (!message || !(this.isUp || isGreeting)) return this.#fail(socket, 'it is not a tickwell server');
       this.isUp = true;

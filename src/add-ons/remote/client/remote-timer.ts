@@ -1,19 +1,24 @@
 import { EventEmitter } from 'eventemitter3';
 import { TaskTimerError } from '../../../core/input/errors.js';
-import { readText } from '../../../core/input/readers.js';
+import { conflict, readText } from '../../../core/input/readers.js';
 import type { Event } from '../../../index.js';
 import {
+  type Answer,
   type Command,
   MAX_RATE,
   type RemoteEvent,
+  type RemotePastRun,
   type RemoteRun,
   type RemoteTask,
   type ServerMessage,
+  type Setup,
   type Snapshot,
+  type TaskHealth,
 } from '../protocol.js';
 import { Connection } from './connection.js';
 
-type ClientEvents = Record<Event, RemoteEvent> & {
+/** The payload of each event of a client, by name. */
+export type RemoteTimerEvents = Record<Event, RemoteEvent> & {
   /**
    * The server has sent the whole state again, for example after a reconnection. `dropped` is the number of events
    * that it left out since the last snapshot, because the timer was too busy or this client too slow.
@@ -24,7 +29,7 @@ type ClientEvents = Record<Event, RemoteEvent> & {
 };
 
 interface Pending {
-  resolve(run: RemoteRun | null | undefined): void;
+  resolve(answer: Answer): void;
   reject(error: Error): void;
 }
 
@@ -39,7 +44,10 @@ export class RemoteTimer {
   readonly #pending = new Map<number, Pending>();
   readonly #connection: Connection;
   #summary: Omit<Snapshot, 'tasks'> | undefined;
-  #tasks = new Map<string, RemoteTask>();
+  #tasks = new Map<string, { task: RemoteTask; health?: TaskHealth }>();
+  #setup: Setup | undefined;
+  /** The ms by which the timer's clock is ahead of this machine's. */
+  #clockOffset = 0;
   #isDown = false;
   #serial = 0;
   #nextSlot = -Infinity;
@@ -61,17 +69,32 @@ export class RemoteTimer {
 
   /** The latest known state of the timer and its tasks: what `timer.toJSON()` gives, without the tasks' `data`. */
   get snapshot(): Snapshot {
-    return { ...(this.#summary as Snapshot), tasks: [...this.#tasks.values()] };
+    return { ...(this.#summary as Snapshot), tasks: Array.from(this.#tasks.values(), ({ task }) => task) };
+  }
+
+  /** @internal The time by the timer's clock, in epoch ms. */
+  get now(): number {
+    return Date.now() + this.#clockOffset;
+  }
+
+  /** @internal An older server sends none. */
+  get setup(): Setup | undefined {
+    return this.#setup;
+  }
+
+  /** @internal How a task of the snapshot is doing. An older server does not say. */
+  healthOf(id: string): TaskHealth | undefined {
+    return this.#tasks.get(id)?.health;
   }
 
   /** Listens to an event of the timer, or to `snapshot` or `disconnected`. */
-  on<K extends keyof ClientEvents>(name: K, listener: (event: ClientEvents[K]) => unknown): this {
+  on<K extends keyof RemoteTimerEvents>(name: K, listener: (event: RemoteTimerEvents[K]) => unknown): this {
     this.#emitter.on(name, listener);
     return this;
   }
 
   /** Removes a listener. If you pass none, it removes all listeners of that event. */
-  off<K extends keyof ClientEvents>(name: K, listener?: (event: ClientEvents[K]) => unknown): this {
+  off<K extends keyof RemoteTimerEvents>(name: K, listener?: (event: RemoteTimerEvents[K]) => unknown): this {
     this.#emitter.off(name, listener);
     return this;
   }
@@ -104,10 +127,11 @@ export class RemoteTimer {
 
   /**
    * Runs a task now, and resolves with the run once it has ended. If the run failed, it has an `error`.
-   * Resolves with `null` if no run started, because the task is disabled or busy.
+   * Resolves with `null` if no run started, because the task is disabled or busy. For a fleet's task it resolves
+   * with `null` as soon as the run is queued, since any replica may take it.
    */
   async runNow(id: string): Promise<RemoteRun | null> {
-    return (await this.#ask('runNow', readText(id, 'runNow: id'))) ?? null;
+    return (await this.#ask('runNow', readText(id, 'runNow: id'))).run ?? null;
   }
 
   /** Lets a disabled task run again. */
@@ -120,7 +144,28 @@ export class RemoteTimer {
     await this.#ask('disable', readText(id, 'disable: id'));
   }
 
-  #ask(command: Command['command'], task?: string): Promise<RemoteRun | null | undefined> {
+  /** Gives up a task's runs in flight, as a timeout would. They are not retried, and the task goes on. */
+  async abort(id: string): Promise<void> {
+    await this.#askNewServer('abort', id);
+  }
+
+  /** A task's past runs, newest first, with the stacks of their errors. The server needs the option `history`. */
+  async history(id: string): Promise<RemotePastRun[]> {
+    return (await this.#askNewServer('history', id)).history ?? [];
+  }
+
+  /** @internal A task's next five times, in epoch ms. */
+  async nextRuns(id: string): Promise<number[]> {
+    return (await this.#askNewServer('nextRuns', id)).nextRuns ?? [];
+  }
+
+  /** An older server would close the connection on a command that it does not know. */
+  #askNewServer(command: Command['command'], id: string): Promise<Answer> {
+    if (!this.#setup) conflict(command, 'the server is too old for this. Upgrade its tickwell');
+    return this.#ask(command, readText(id, `${command}: id`));
+  }
+
+  #ask(command: Command['command'], task?: string): Promise<Answer> {
     return new Promise((resolve, reject) => {
       if (!this.#connection.isUp)
         throw new TaskTimerError('CONNECTION_FAILED', `Not connected, so ${command} was not sent.`);
@@ -144,28 +189,30 @@ export class RemoteTimer {
   }
 
   #receive(message: ServerMessage): void {
+    if (message.now !== undefined) this.#clockOffset = message.now - Date.now();
     if (message.type === 'snapshot') {
       const { tasks, ...summary } = message.snapshot;
       this.#summary = summary;
-      this.#tasks = new Map(tasks.map((task) => [task.id, task]));
+      this.#tasks = new Map(tasks.map((task, index) => [task.id, { task, health: message.health?.[index] }]));
+      this.#setup = message.setup;
       this.#isDown = false;
       this.#emit({ name: 'snapshot', dropped: message.dropped });
     } else if (message.type === 'event') {
       const { name, task } = message.event;
       this.#summary = message.timer;
       // The last run of a removed task may end after another has taken its id.
-      if (task && task.status !== 'removed') this.#tasks.set(task.id, task);
+      if (task && task.status !== 'removed') this.#tasks.set(task.id, { task, health: message.health });
       else if (task && name === 'taskRemoved') this.#tasks.delete(task.id);
       this.#emit(message.event);
     } else if (message.type === 'result') {
       const pending = this.#pending.get(message.id);
       this.#pending.delete(message.id);
       if (message.error) pending?.reject(new TaskTimerError(message.error.code, message.error.message));
-      else pending?.resolve(message.run);
+      else pending?.resolve(message);
     }
   }
 
-  #emit(event: ClientEvents[keyof ClientEvents]): void {
+  #emit(event: RemoteTimerEvents[keyof RemoteTimerEvents]): void {
     for (const listener of this.#emitter.listeners(event.name)) {
       (async () => listener(event))().catch((error) => console.error(error));
     }

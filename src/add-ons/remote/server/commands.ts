@@ -10,6 +10,7 @@ export function isCommand(message: Record<string, unknown>): message is Record<s
 }
 
 async function apply(timer: TaskTimer, { command, task: id }: Command): Promise<RemoteRun | null | undefined> {
+  if (command === 'abort' || command === 'history' || command === 'nextRuns') return undefined;
   if (command !== 'runNow' && command !== 'enable' && command !== 'disable') {
     timer[command]();
     return undefined;
