@@ -1,4 +1,4 @@
-import { isObject, type Reader, refuse, unquote } from './readers.js';
+import { isObject, type Reader, refuse, show, unquote } from './readers.js';
 
 /**
  * A `Date`, epoch ms, a Luxon, Day.js or Temporal instant, ISO 8601 text, or the text that a `Date` prints.
@@ -49,13 +49,33 @@ function fromInstant(value: { epochMilliseconds?: unknown; toMillis?(): unknown;
   }
 }
 
+/** For a local time that names its zone but no offset, the same time with the offset that the zone then has. */
+function withOffset(text: string): string | undefined {
+  const [, local, timeZone] = /^([^[]+)\[(.+)\]$/.exec(text) ?? [];
+  try {
+    const format = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+    const withOffsetAt = (date: string) => local + (format.format(fromIso(date)).split('GMT')[1] || 'Z');
+    // The first guess reads the time as UTC, which can lie on the other side of a clock change.
+    return withOffsetAt(withOffsetAt(`${local}Z`));
+  } catch {
+    // There is no such zone, or no such time.
+    return undefined;
+  }
+}
+
+/** Refuses a number that is almost surely a date in seconds. */
+export function refuseSeconds(name: string, value: unknown, number: number): void {
+  if (number >= 1e9 && number <= 1e10) refuse(name, value, 'epoch milliseconds, not seconds. Multiply it by 1000');
+}
+
 /** Reads a date into epoch ms. */
 export const readDate: Reader<number> = (value, name) => {
   const text = typeof value === 'string' ? unquote(value) : '';
-  const number = typeof value === 'number' ? value : Number(text);
-  if (number >= 1e9 && number <= 1e10) refuse(name, value, 'epoch milliseconds, not seconds. Multiply it by 1000');
+  refuseSeconds(name, value, typeof value === 'number' ? value : Number(text));
   if (/^\d\d?:|\*/.test(text)) refuse(name, value, 'a date. For a time of day, use schedule: cron()');
   const time = text ? fromText(text) : isObject(value) ? fromInstant(value) : value;
   if (typeof time === 'number' && new Date(time).toJSON()) return time;
+  const meant = withOffset(text);
+  if (meant) refuse(name, value, `written with the zone's offset: ${show(meant)}`);
   return refuse(name, value, 'a date that exists: a Date, epoch ms, or ISO text like "2027-03-01 09:00"');
 };

@@ -5,6 +5,14 @@ export type Reader<T> = (value: unknown, name: string) => T;
 
 type ReadBy<R> = { [K in keyof R]?: R[K] extends Reader<infer T> ? T : never };
 
+/** Text as a message or a log may quote it: cut short after `max` characters, and with control characters escaped. */
+export function printable(text: string, max = 200): string {
+  return (text.length > max ? `${text.slice(0, max)}...` : text).replace(
+    /[\p{Cc}\u2028\u2029]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 /** A value as an error message shows it: short, and with text in quotes. */
 export function show(value: unknown): string {
   let text: string;
@@ -14,7 +22,7 @@ export function show(value: unknown): string {
   } catch {
     text = 'an object';
   }
-  return text?.length > 60 ? `${text.slice(0, 60)}...` : text;
+  return printable(String(text), 60);
 }
 
 /** Throws the error for a bad value: "`name` is `value`, but must be `accepted`." */
@@ -68,20 +76,26 @@ export function wholeNumber(min: number, orInfinity = false): Reader<number> {
   );
 }
 
-/** Makes a reader for a function of type `T`. */
 /** What a wait is multiplied by each time. */
 export const readFactor = /* @__PURE__ */ readNumber('a number from 1 up', (value) => value >= 1);
 
+/** Makes a reader for a function of type `T`. */
 export function aFunction<T>(): Reader<T> {
   return accepting('a function', (value) => typeof value === 'function');
 }
 
 /** Makes a reader for an object that has all of these methods. */
 export function withMethods<T>(...methods: string[]): Reader<T> {
-  return accepting(
-    `an object with ${methods.join('(), ')}()`,
-    (value) => isObject(value) && methods.every((method) => typeof value[method] === 'function'),
-  );
+  return (value, name) => {
+    const missing = methods.filter((method) => !isObject(value) || typeof value[method] !== 'function');
+    if (!missing.length) return value as T;
+    // `show` leaves methods out, so an object that has some of them would look empty.
+    const found = missing.length < methods.length ? `missing ${missing.join('(), ')}()` : show(value);
+    throw new TaskTimerError(
+      'INVALID_OPTION',
+      `${name} is ${found}, but must be an object with ${methods.join('(), ')}().`,
+    );
+  };
 }
 
 /** Reads text that is not empty, and leaves it as it is. */

@@ -1,7 +1,7 @@
-import { refuse } from './readers.js';
+import { printable, refuse } from './readers.js';
 
 /** How messages name a task. */
-export const label = (id: string): string => `Task "${id}"`;
+export const label = (id: string): string => `Task "${printable(id)}"`;
 
 export function readId(id: unknown): string {
   if ((id && typeof id === 'string') || Number.isFinite(id)) return String(id);

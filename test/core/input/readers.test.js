@@ -74,6 +74,11 @@ describe('dates', () => {
     { input: '"2027-03-01T09:00Z"', instant: '2027-03-01T09:00:00Z' },
     { input: '1803891600.5', refuse: 'seconds' },
     { input: '0 9 * * *', refuse: 'cron' },
+    { input: '2027-07-01T09:00[America/New_York]', refuse: 'offset: "2027-07-01T09:00-04:00"' },
+    { input: '2027-03-14 04:00[America/New_York]', refuse: 'offset: "2027-03-14 04:00-04:00"' },
+    { input: '2027-07-01T09:00[Asia/Kathmandu]', refuse: 'offset: "2027-07-01T09:00.05:45"' },
+    { input: '2027-07-01T09:00[Nowhere/Land]', refuse: 'a date that exists' },
+    { input: '2027-02-30T09:00[Europe/Berlin]', refuse: 'a date that exists' },
     ...[
       'Tue, 30 Feb 2027 09:00:00 GMT',
       'Fri, 01 Mar 2027 09:00:00 GMT',
@@ -170,4 +175,28 @@ describe('an unknown option', () => {
   it.each(['tz', 'period', ''])('%j is like no option, so all are listed', (name) => {
     expectRefusal(() => setup().add({ [name]: 1 }), 'INVALID_OPTION', /unknown option "\w*". Use .*every, /);
   });
+});
+
+describe("a user's text in a message", () => {
+  const addWithId = (id) => () => new TaskTimer().add({ id, evry: 1 });
+
+  it('is cut short', () => {
+    const message = `Task "${'x'.repeat(200)}...": unknown option "evry". Did you mean "every"?`;
+    expectRefusal(addWithId('x'.repeat(10_000_000)), 'INVALID_OPTION', message);
+  });
+
+  it('has its control characters escaped, and no others', () => {
+    expectRefusal(
+      addWithId('a\n\x1b[2J\x9b\u2028é\\'),
+      'INVALID_OPTION',
+      'Task "a\\u000a\\u001b[2J\\u009b\\u2028é\\": ',
+    );
+    expectRefusal(() => parseDuration('\x9b2J\x7f'), 'INVALID_OPTION', 'The duration is "\\u009b2J\\u007f", ');
+    expectRefusal(() => parseDuration(Symbol('\n')), 'INVALID_OPTION', 'The duration is Symbol(\\u000a), ');
+  });
+});
+
+it('names the methods that a clock is missing', () => {
+  const message = 'clock is missing now(), sleep(), but must be an object with now(), wallTime(), sleep().';
+  expectRefusal(() => new TaskTimer({ clock: { wallTime: Date.now } }), 'INVALID_OPTION', message);
 });
