@@ -1,16 +1,9 @@
 // Everything that leaves the process is picked here by name. Task data and results never are.
 
 import type { Run, Task, TaskTimer } from '../../../index.js';
-import { messageOf } from '../../shared/errors.js';
 import type { AnyEvent } from '../../shared/timer.js';
-import type { RemoteError, RemoteRun, RemoteTask, ServerMessage, Snapshot } from '../protocol.js';
-
-const MAX_ERROR_LENGTH = 2000;
-
-function errorOf(error: unknown): RemoteError {
-  const code = (error as RemoteError | undefined)?.code;
-  return { message: messageOf(error).slice(0, MAX_ERROR_LENGTH), code: typeof code === 'string' ? code : undefined };
-}
+import type { RemoteRun, RemoteTask, ServerMessage, Snapshot } from '../protocol.js';
+import { errorOf } from './remote-error.js';
 
 export function runOf(run: Run): RemoteRun {
   const { number, attempt, reason, lane, scheduledAt, startedAt, duration, missed, aborted, error } = run;
