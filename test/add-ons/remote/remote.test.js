@@ -187,7 +187,9 @@ it('says why it cannot start or connect', async () => {
   );
   await expect(source.expose(timer, { port: 0 })).rejects.toThrow(/token/);
   await expect(source.expose(timer, { token })).rejects.toThrow(/either a port or a server/);
-  await expect(source.expose(timer, { token, port: new URL(url).port })).rejects.toThrow(/EADDRINUSE/);
+  await expect(source.expose(timer, { token, port: new URL(url).port })).rejects.toThrow(
+    /^expose: cannot listen on 127\.0\.0\.1:\d+: the port is in use \(EADDRINUSE\)\. Stop .*, or choose another port\.$/,
+  );
   await expect(source.connect(url, { token: `${token}?` })).rejects.toMatchObject({ code: 'UNAUTHORIZED' });
   await expect(source.connect(`${url}?token=${token}`, { token })).rejects.toThrow(/Pass the token as an option/);
   await exposed.close();

@@ -10,11 +10,18 @@ const HANDSHAKE_TIMEOUT = 3000;
 
 const askForUpgrade: RequestListener = (_, response) => response.writeHead(426, { connection: 'close' }).end();
 
+/** What is wrong with an address and what to do, by the code of the system's error. */
+const ADVICE: Record<string, string> = {
+  EADDRINUSE: 'the port is in use (EADDRINUSE). Stop the program that has it, or choose another port',
+  EACCES: 'this user may not open the port (EACCES). Choose one above 1023',
+  EADDRNOTAVAIL: 'this machine has no such address (EADDRNOTAVAIL). Use 0.0.0.0 as the host to listen on all',
+};
+
 /** Starts the server that `expose` uses when it is given a port. */
 export async function listen(port: number, host: string, onRequest = askForUpgrade): Promise<Server> {
   const server = createServer(onRequest).setTimeout(HANDSHAKE_TIMEOUT);
   await once(server.listen(port, host), 'listening').catch((cause) => {
-    const message = `expose: cannot listen on ${host}:${port}: ${messageOf(cause)}`;
+    const message = `expose: cannot listen on ${host}:${port}: ${ADVICE[cause.code] ?? messageOf(cause)}.`;
     throw new TaskTimerError('CONNECTION_FAILED', message, { cause });
   });
   return server;
