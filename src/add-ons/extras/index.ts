@@ -1,3 +1,4 @@
 export { Cooldown } from './cooldown.js';
-export { persist } from './persist/persist.js';
+export { type Persistence, type PersistOptions, persist } from './persist/persist.js';
+export type { TextStorage } from './storage/store.js';
 export { trace } from './trace.js';

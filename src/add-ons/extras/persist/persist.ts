@@ -1,19 +1,21 @@
-import { readOptions, readText, withMethods } from '../../../core/input/readers.js';
+import { readOptions, readText } from '../../../core/input/readers.js';
 import type { Extension } from '../../../core/timer/extension.js';
 import type { Task, TaskTimer } from '../../../index.js';
 import { extensionOf, readTimer } from '../../shared/timer.js';
-import { Store, type TextStorage } from './store.js';
+import { keepSaved } from '../storage/saving.js';
+import { readStorage, Store, type TextStorage } from '../storage/store.js';
+import { TASKS_FORMAT } from './format.js';
 import type { TaskTracker } from './task-tracker.js';
 import { TaskTrackers } from './task-trackers.js';
-import { Writer } from './writer.js';
 
-interface PersistOptions {
+/** The options of `persist`. */
+export interface PersistOptions {
   /** The key in the storage under which all the timer's tasks are kept. Default: `'tickwell'`. */
   key?: string;
 }
 
 /** What `persist` gives. */
-interface Persistence {
+export interface Persistence {
   /** Stops storing, and resolves after a last write. The timer runs on, and what is stored stays. */
   close(): Promise<void>;
 }
@@ -70,39 +72,21 @@ function follow(timer: TaskTimer, extension: Extension, trackers: TaskTrackers, 
  */
 export async function persist(timer: TaskTimer, storage: TextStorage, options?: PersistOptions): Promise<Persistence> {
   readTimer(timer, 'persist: timer');
-  withMethods('getItem', 'setItem')(storage, 'persist: storage');
+  readStorage(storage, 'persist: storage');
   const { key = 'tickwell' } = readOptions(options ?? {}, 'persist', { key: readText });
   const extension = extensionOf(timer);
 
-  const store = new Store(storage, key);
+  const store = new Store(TASKS_FORMAT, storage, key);
   const trackers = new TaskTrackers(await store.load(), { ...extension, timer });
-  const writer = new Writer({
-    clock: extension.clock,
-    async write() {
-      let onWritten = (): void => {};
-      await store.update((records) => {
-        onWritten = trackers.writeTo(records);
-      });
-      onWritten();
-      return store.size;
-    },
+  const saving = keepSaved(timer, store, {
+    writeTo: (records) => trackers.writeTo(records),
     onError: extension.reportError,
-    // While the timer runs, that is for the timer to decide.
-    shouldKeepAlive: () => timer.state !== 'running',
   });
-
-  const ends = [
-    ...follow(timer, extension, trackers, () => writer.noteChange()),
-    // The process may be about to end.
-    extension.observe(['stopped', 'paused'], () => void writer.flush()),
-  ];
-  const leaveShutdown = extension.onShutdown(() => writer.flush());
-  let closing: Promise<void> | undefined;
+  const ends = follow(timer, extension, trackers, saving.noteChange);
   return {
     close() {
       for (const end of ends.splice(0)) end();
-      closing ??= writer.close().then(leaveShutdown);
-      return closing;
+      return saving.close();
     },
   };
 }

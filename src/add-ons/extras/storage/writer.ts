@@ -11,6 +11,8 @@ const LONGEST_WRITE = 30_000;
 
 /** What a writer is made from. */
 export interface WriterParts {
+  /** The function that it writes for, as messages name it. */
+  owner: string;
   clock: Clock;
   /** Stores all changes so far, and resolves with the characters written. */
   write(): Promise<number>;
@@ -95,8 +97,8 @@ export class Writer {
 
   /** A stuck write cannot be given up, since it might still land on top of a newer one. */
   #reportIfStuck(): Cancel {
-    const { clock, onError } = this.#parts;
-    const message = `persist: the storage has not answered for ${LONGEST_WRITE / 1000} s. Nothing is stored until it does.`;
+    const { owner, clock, onError } = this.#parts;
+    const message = `${owner}: the storage has not answered for ${LONGEST_WRITE / 1000} s. Nothing is stored until it does.`;
     return clock.sleep(LONGEST_WRITE, () => onError(new Error(message)), { unref: true });
   }
 

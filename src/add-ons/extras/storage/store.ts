@@ -1,7 +1,7 @@
-import { show } from '../../../core/input/readers.js';
+import { show, withMethods } from '../../../core/input/readers.js';
 import { TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
-import { formatRecords, parseRecords, type TaskRecords } from './format.js';
+import { type Format, formatRecords, parseRecords } from './format.js';
 
 /** Keeps text by key, as `localStorage`, `fileStorage()` and unstorage do. Either method may return a promise. */
 export interface TextStorage {
@@ -11,17 +11,21 @@ export interface TextStorage {
   setItem(key: string, value: string): unknown;
 }
 
+export const readStorage = /* @__PURE__ */ withMethods<TextStorage>('getItem', 'setItem');
+
 /** The last update of each storage. Were two timers to read a key together, the later write would undo the other. */
 const lastUpdates = new WeakMap<TextStorage, Promise<void>>();
 
 /** The records under one key of a storage. */
-export class Store {
+export class Store<R extends { id: string }> {
+  readonly format: Format<R>;
   readonly #storage: TextStorage;
   readonly #key: string;
   /** What was stored last. As long as the storage gives that text back, it need not be parsed. */
-  #last: { text: string; records: TaskRecords } | undefined;
+  #last: { text: string; records: Map<string, R> } | undefined;
 
-  constructor(storage: TextStorage, key: string) {
+  constructor(format: Format<R>, storage: TextStorage, key: string) {
+    this.format = format;
     this.#storage = storage;
     this.#key = key;
   }
@@ -32,34 +36,34 @@ export class Store {
   }
 
   /** Rejects with `LOAD_FAILED` if the records cannot be read. */
-  async load(): Promise<TaskRecords> {
+  async load(): Promise<Map<string, R>> {
     try {
-      return parseRecords(await this.#storage.getItem(this.#key));
+      return parseRecords(this.format, await this.#storage.getItem(this.#key));
     } catch (cause) {
-      const message = `persist: cannot load the key ${show(this.#key)}: ${messageOf(cause)}`;
+      const message = `${this.format.owner}: cannot load the key ${show(this.#key)}: ${messageOf(cause)}`;
       throw new TaskTimerError('LOAD_FAILED', message, { cause });
     }
   }
 
   /** Reads the key anew each time, so that it keeps what others have stored, and never overwrites what it cannot read. */
-  update(change: (records: TaskRecords) => void): Promise<void> {
+  update(change: (records: Map<string, R>) => void): Promise<void> {
     const start = (): Promise<void> => this.#readAndWrite(change);
     const update = lastUpdates.get(this.#storage)?.then(start, start) ?? start();
     lastUpdates.set(this.#storage, update);
     return update;
   }
 
-  async #readAndWrite(change: (records: TaskRecords) => void): Promise<void> {
+  async #readAndWrite(change: (records: Map<string, R>) => void): Promise<void> {
     try {
       const stored = await this.#storage.getItem(this.#key);
-      const records = this.#last && stored === this.#last.text ? this.#last.records : parseRecords(stored);
+      const records = this.#last && stored === this.#last.text ? this.#last.records : parseRecords(this.format, stored);
       this.#last = undefined;
       change(records);
-      const text = formatRecords(records);
+      const text = formatRecords(this.format, records);
       if (text !== stored) await this.#storage.setItem(this.#key, text);
       this.#last = { text, records };
     } catch (cause) {
-      const message = `persist: cannot write the key ${show(this.#key)}, and will try again: ${messageOf(cause)}`;
+      const message = `${this.format.owner}: cannot write the key ${show(this.#key)}, and will try again: ${messageOf(cause)}`;
       throw Object.assign(new Error(message, { cause }), { code: (cause as { code?: unknown } | undefined)?.code });
     }
   }
