@@ -1,0 +1,31 @@
+// Errors as a history keeps them: plain data of a bounded size.
+import { messageOf } from '../../shared/errors.js';
+import type { HistoryError } from './entry.js';
+
+/** The most characters that are kept. */
+const LONGEST = { name: 100, code: 100, message: 1000, stack: 4000, abridgedMessage: 200 };
+
+/** A slice would keep the whole of a long text in memory, so this makes a copy. */
+function cut(text: string, length: number): string {
+  return text.length > length ? [...text.slice(0, length - 3), '...'].join('') : text;
+}
+
+/** Whatever was thrown, as plain data. */
+export function historyErrorOf(thrown: unknown): HistoryError {
+  const error: HistoryError = { name: 'Error', message: cut(messageOf(thrown), LONGEST.message) };
+  try {
+    const { name, code, stack } = Object(thrown);
+    if (typeof name === 'string') error.name = cut(name, LONGEST.name);
+    if (typeof code === 'string') error.code = cut(code, LONGEST.code);
+    if (Number.isFinite(code)) error.code = code;
+    if (typeof stack === 'string') error.stack = cut(stack, LONGEST.stack);
+  } catch {
+    // A getter has thrown, and the message has to do.
+  }
+  return error;
+}
+
+/** An error without its stack, and with only the start of its message. */
+export function abridge({ stack: _, ...error }: HistoryError): HistoryError {
+  return { ...error, message: cut(error.message, LONGEST.abridgedMessage) };
+}
