@@ -65,7 +65,7 @@ export interface RunControl {
   /** Aborts the current attempt, and has it fail there and then. */
   giveUpAttempt(run: PolicyRun, error: Error): void;
   attemptAgain(run: PolicyRun): void;
-  /** Ends the run as failed. */
+  /** Ends the run as failed, because a stop keeps it from the attempts that it has left. */
   fail(run: PolicyRun, error: unknown): void;
 }
 

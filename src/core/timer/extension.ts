@@ -34,7 +34,12 @@ export interface Extension {
   hasOwnId(task: Task): boolean;
   /** Whether an add-on decides which of the task's runs start. */
   isControlled(task: Task): boolean;
-  /** Whether an abort can have kept an ended run from finishing its work: it had taken its signal, or was given up. */
+  /** Gives up a task's runs in flight: their signals abort, their lanes are free, and they end as aborted, with no retry. */
+  abort(task: Task): void;
+  /**
+   * Whether a stop or an abort can have kept an ended run from finishing its work. That is so if it was given up, had
+   * attempts left, or was aborted and then failed or had taken its signal. Its own timeout is no such abort.
+   */
   wasCutShort(run: Run): boolean;
   /** Hears that a task was reset or its cadence started over, also if no option changed. Returns a function that ends it. */
   onReplan(observer: (task: Task) => void): () => void;
@@ -99,6 +104,7 @@ export function extensionOf(timer: TaskTimer): Extension {
     },
     hasOwnId: (task) => !task[ENTRY].hasMadeUpId,
     isControlled: (task) => !!task[ENTRY].controller,
+    abort: (task) => core.runner.giveUpRunsOf(task[ENTRY]),
     // The record may come from another copy of tickwell, whose own class alone can read it.
     wasCutShort: (run) => (run.constructor as typeof RunRecord).wasCutShort(run as RunRecord),
     onReplan: (observer) => events.observe<{ task: Task }>([REPLANNED], ({ task }) => observer(task)),

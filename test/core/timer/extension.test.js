@@ -103,6 +103,30 @@ it('tells the runs that an abort has cut short from those that finished their wo
   expect(timer.tasks.filter(({ run }) => extension.wasCutShort(run)).map(({ id }) => id)).toEqual(['polite', 'stuck']);
 });
 
+describe('abort', () => {
+  it("ends a task's runs at once, with no failure and no retry, and frees their lanes", async () => {
+    const { timer, clock, add, wait, extension, log } = extended({ watch: ['taskEnd', 'taskError', 'taskRetry'] });
+    const task = add({ concurrency: 2, retry: 3, callback: () => wait(250).then(fail) });
+    const other = add({ id: 'other', callback: never });
+    timer.start();
+    await clock.advance(250);
+    extension.abort(task);
+    expect(task.runs.map(({ signal, error }) => [signal.aborted, error])).toEqual(Array(2).fill([true, undefined]));
+    await clock.advance(250);
+    expect([log, task.starts]).toEqual([Array(2).fill('taskEnd a at 250'), [100, 200, 300, 400]]);
+    expect(other.run.aborted).toBe(false);
+  });
+
+  it('ends the wait for a retry', async () => {
+    const { clock, add, extension, log, host } = extended({ watch: ['taskEnd', 'taskError'] });
+    const task = add({ retry: 3, callback: fail });
+    task.runNow();
+    await clock.advance(10);
+    extension.abort(task);
+    expect([log, task.run.aborted, host.pending]).toEqual([['taskEnd a at 10'], true, 0]);
+  });
+});
+
 it('tells of a cadence that starts over, though no option has changed', () => {
   const { add, extension } = extended();
   const observer = vi.fn();
