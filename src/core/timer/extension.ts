@@ -30,6 +30,10 @@ export interface Extension {
   reportError(error: unknown, task?: Task): void;
   /** Has `shutdown()` wait for a step once the runs have ended. The step must not reject. Returns a function that undoes it. */
   onShutdown(step: () => Promise<void>): () => void;
+  /** Whether a `shutdown()` is still waiting for runs or for those steps. */
+  isShuttingDown(): boolean;
+  /** The task's runs in flight, by lane. */
+  runsOf(task: Task): Run[];
   /** Whether the app gave the task its id. One that the timer made up may mean another task after a restart. */
   hasOwnId(task: Task): boolean;
   /** Whether an add-on decides which of the task's runs start. */
@@ -102,6 +106,8 @@ export function extensionOf(timer: TaskTimer): Extension {
       shutdownSteps.add(step);
       return () => void shutdownSteps.delete(step);
     },
+    isShuttingDown: () => core.states.isShuttingDown,
+    runsOf: (task) => task[ENTRY].activeRuns.map(({ record }) => record),
     hasOwnId: (task) => !task[ENTRY].hasMadeUpId,
     isControlled: (task) => !!task[ENTRY].controller,
     abort: (task) => core.runner.giveUpRunsOf(task[ENTRY]),

@@ -37,10 +37,15 @@ export class TimerStates implements States {
   readonly shutdownSteps = new Set<() => Promise<void>>();
   readonly #parts: StateParts;
   readonly #signal: StopSignal;
+  #shutdownsUnderWay = 0;
 
   constructor(parts: StateParts) {
     this.#parts = parts;
     this.#signal = new StopSignal(parts.settings.signal, () => this.dispose());
+  }
+
+  get isShuttingDown(): boolean {
+    return this.#shutdownsUnderWay > 0;
   }
 
   start(): void {
@@ -115,10 +120,11 @@ export class TimerStates implements States {
   shutdown(limits: ShutdownLimits): Promise<void> {
     const { runner, drains, settings, loop } = this.#parts;
     const stop = (): void => this.stop();
+    this.#shutdownsUnderWay++;
     return shutDown(
       { runner, drains, clock: settings.clock, alarms: loop.alarms, stop, steps: this.shutdownSteps },
       limits,
-    );
+    ).finally(() => this.#shutdownsUnderWay--);
   }
 
   dispose(): Promise<void> {
