@@ -113,6 +113,10 @@ export class Coordinator implements TickerCore {
       update: (task, definition, mode) => lifecycle.update(task, definition, mode),
       complete: (task) => lifecycle.close(task, { isFinal: true }),
       runNow: (task, force) => this.requests.runNow(task, force),
+      abortIfStopped(run) {
+        if (loop.state === 'stopped') runner.abort(runner.active.toArray().filter(({ record }) => record === run));
+        return run.aborted;
+      },
       forecast: (task, count, inPause) => this.nextRuns.forecast(task, count, inPause),
     };
     const lifecycle: Lifecycle = new Lifecycle(

@@ -148,6 +148,14 @@ export function extensionOf(timer: TaskTimer): Extension {
   };
 }
 
+/**
+ * For a callback, which knows no timer: if the task's timer has been stopped, aborts the run now, as a shutdown would
+ * after its `grace`. Returns whether the run is aborted.
+ */
+export function abortIfStopped(task: Task, run: Run): boolean {
+  return !!task[ENTRY]?.owner?.abortIfStopped(run);
+}
+
 /** What an add-on may do to the ticks of a `Ticker` or a `TaskTimer`. */
 export interface TickerExtension extends Pick<Extension, 'observe'> {
   /** How often `pause()` has been called, also while it had no effect. */

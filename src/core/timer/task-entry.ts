@@ -23,6 +23,7 @@ export interface TaskOwner {
   update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void;
   complete(task: TaskEntry): void;
   runNow(task: TaskEntry, force: boolean): Promise<Run | null>;
+  abortIfStopped(run: Run): boolean;
   /** `inPause`: also while the timer is paused, when the time until a run is known but its date is not. */
   forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[];
 }
