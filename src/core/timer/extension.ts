@@ -2,6 +2,7 @@
 import { accepting, isObject } from '../input/readers.js';
 import type { Run, RunRecord } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
+import { cadenceOf } from '../scheduling/cadences.js';
 import { dueTimeOf } from '../scheduling/forecast.js';
 import { withoutAsyncContext } from '../ticking/async-context.js';
 import type { Clock } from '../ticking/clock.js';
@@ -45,6 +46,10 @@ export interface Extension {
    * attempts left, or was aborted and then failed or had taken its signal. Its own timeout is no such abort.
    */
   wasCutShort(run: Run): boolean;
+  /** Whether a task's cadence gives a single run, as `at` does. */
+  runsOnce(task: Task): boolean;
+  /** Reports due runs of a task that will not start. */
+  skip(task: Task, reason: SkipReason, count: number): void;
   /** Hears that a task was reset or its cadence started over, also if no option changed. Returns a function that ends it. */
   onReplan(observer: (task: Task) => void): () => void;
   /** The timer time at which a task is next due. It has none if it follows the calendar, or has no next turn yet. */
@@ -113,6 +118,8 @@ export function extensionOf(timer: TaskTimer): Extension {
     abort: (task) => core.runner.giveUpRunsOf(task[ENTRY]),
     // The record may come from another copy of tickwell, whose own class alone can read it.
     wasCutShort: (run) => (run.constructor as typeof RunRecord).wasCutShort(run as RunRecord),
+    runsOnce: (task) => !!cadenceOf(task[ENTRY].settings)[0].isSingle,
+    skip: (task, reason, count) => lifecycle.skip(task[ENTRY], reason, count),
     onReplan: (observer) => events.observe<{ task: Task }>([REPLANNED], ({ task }) => observer(task)),
     dueTimeOf(task) {
       const { cadence } = task[ENTRY];

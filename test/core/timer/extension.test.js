@@ -127,6 +127,23 @@ describe('abort', () => {
   });
 });
 
+it.each([
+  [{ at: EPOCH }, true],
+  [{ delay: 500 }, true],
+  [{ delay: 500, every: 500 }, false],
+  [{ delay: 500, rate: 5 }, false],
+  [{}, false],
+])('says whether %j runs once', (cadence, runsOnce) => {
+  const { add, extension } = extended();
+  expect(extension.runsOnce(add(cadence))).toBe(runsOnce);
+});
+
+it("reports an add-on's skips, also on an idle timer", () => {
+  const { add, extension, log } = extended({ watch: ['taskSkipped'] });
+  extension.skip(add(), 'cancelled', 2);
+  expect(log).toEqual(['taskSkipped a cancelled 2 at 0']);
+});
+
 it('tells of a cadence that starts over, though no option has changed', () => {
   const { add, extension } = extended();
   const observer = vi.fn();
