@@ -1,6 +1,6 @@
 import type { DueRun } from '../due-run.js';
 import type { Period } from '../input/duration.js';
-import type { Reader } from '../input/readers.js';
+import type { Option } from '../input/option.js';
 import type { Alarms } from '../ticking/alarms.js';
 import type { Clock } from '../ticking/clock.js';
 import type { EventSender, Subject } from '../ticking/events.js';
@@ -53,6 +53,8 @@ export interface Policy {
   onOutcome?(task: PolicyTask, outcome: Outcome, now: number): void;
   /** The run has ended, and its events are about to be emitted. */
   onEnd?(run: PolicyRun, now: number): void;
+  /** For a forecast: if a run at this date would be skipped, the date from which runs start again, or Infinity. */
+  skipsUntil?(date: number): number | false;
   /** It skips all runs before this monotonic time. */
   readonly restsUntil?: number;
 }
@@ -80,8 +82,7 @@ export interface PolicyTools {
 }
 
 /** A policy as an option of a task. */
-export interface PolicyOption<Value> {
-  readonly read: Reader<Value>;
+export interface PolicyOption<Value> extends Option<Value> {
   /** `previous`: the policy that this option gave the task before an update, if there was one. */
   create(value: Value, tools: PolicyTools, previous: Policy | undefined): Policy;
 }
