@@ -52,7 +52,7 @@ export interface RemoteError {
 }
 
 /** A run as a client gets it. Its result is not sent. */
-export type RemoteRun = Omit<Run, 'result' | 'error' | 'signal'> & { error?: RemoteError };
+export type RemoteRun = Omit<Run, 'result' | 'error' | 'signal' | 'toJSON'> & { error?: RemoteError };
 
 /** A timer's event as a client gets it. It has only the fields that the timer's own event has. */
 export interface RemoteEvent {
