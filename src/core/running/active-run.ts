@@ -15,6 +15,8 @@ const BASE_DATE = Date.now();
 export interface RunRequest {
   /** It starts whatever the limits. */
   readonly force?: boolean;
+  /** It repeats a run that has passed the task's checks, such as `maxLateness`, in another process. */
+  readonly isTakeover?: boolean;
   /** Aborts the run. */
   readonly signal?: AbortSignal;
   /** Hears how it went: the ended run, the reason for a reported skip, or `refused` if there was no lane or it was cancelled. */

@@ -21,7 +21,8 @@ export function decide(task: TaskRuns, due: DueRun, hasSlot: boolean, pending?: 
   const isManual = due.reason === 'manual';
   if (pending?.request?.force) return 'start';
   if (!due.isRequested && task.runsLeft <= 0) return 'cancelled';
-  const reason = !isManual && policies.all.length > 0 && policies.check(due, pending?.delay ?? 0);
+  const needsChecks = !isManual && !pending?.request?.isTakeover && policies.all.length > 0;
+  const reason = needsChecks && policies.check(due, pending?.delay ?? 0);
   if (reason) return reason;
 
   const hasLane = hasFreeLane(task, pending);

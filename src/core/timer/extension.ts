@@ -87,6 +87,8 @@ export interface RunRequest {
   missed?: number;
   /** A manual run ignores the task's checks. Default: `'scheduled'`. */
   reason?: 'scheduled' | 'manual';
+  /** Whether another process has begun this run. Then it ignores the task's checks too. */
+  isTakeover?: boolean;
   /** Aborts the run's own signal. */
   signal?: AbortSignal;
 }
@@ -131,14 +133,14 @@ export function extensionOf(timer: TaskTimer): Extension {
       const entry = task[ENTRY];
       entry.controller = controller;
       return {
-        run: ({ scheduledAt, missed = 0, reason = 'scheduled', signal }) =>
+        run: ({ scheduledAt, missed = 0, reason = 'scheduled', isTakeover, signal }) =>
           new Promise((resolve) => {
             const onOutcome = (outcome: Run | SkipReason | 'refused') =>
               resolve(outcome === 'refused' ? null : outcome);
             if (!entry.isInTimer) return resolve(null);
             // An add-on serves many tasks in one loop, which has the context of whoever started it.
             withoutAsyncContext(() =>
-              requests.runFor(entry, scheduledAt, { missed, reason }, { signal, resolve: onOutcome }),
+              requests.runFor(entry, scheduledAt, { missed, reason }, { isTakeover, signal, resolve: onOutcome }),
             );
           }),
         skip: (reason, count) => lifecycle.skip(entry, reason, count),
