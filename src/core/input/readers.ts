@@ -98,6 +98,9 @@ export function withMethods<T>(...methods: string[]): Reader<T> {
   };
 }
 
+/** Reads an `AbortSignal`, also one from another frame. */
+export const readSignal = /* @__PURE__ */ withMethods<AbortSignal>('addEventListener', 'removeEventListener');
+
 /** Reads text that is not empty, and leaves it as it is. */
 export const readText: Reader<string> = (value, name) =>
   value && typeof value === 'string' ? value : refuse(name, value, 'text that is not empty');
@@ -106,7 +109,7 @@ export const readText: Reader<string> = (value, name) =>
 export const readBoolean: Reader<boolean> = /* @__PURE__ */ oneOf(true, false);
 
 /** Whether two names differ, letter case aside, by no more than two letters in one place. */
-function isMisspelling(typed: string, name: string): boolean {
+export function isMisspelling(typed: string, name: string): boolean {
   let [a, b] = [typed.toLowerCase(), name.toLowerCase()];
   while (a && a[0] === b[0]) [a, b] = [a.slice(1), b.slice(1)];
   while (a && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];

@@ -1,5 +1,5 @@
 import { type Duration, readNonzeroDuration } from '../input/duration.js';
-import { isObject, oneOf, type Reader, readBoolean, readOptions, wholeNumber, withMethods } from '../input/readers.js';
+import { isObject, oneOf, type Reader, readBoolean, readOptions, readSignal, wholeNumber } from '../input/readers.js';
 import { type Clock, readClock } from './clock.js';
 import { hostClock } from './host-clock.js';
 
@@ -42,7 +42,7 @@ export const TICKER_READERS = {
   maxCatchUp: wholeNumber(0, true),
   unref: readBoolean,
   rethrow: readBoolean,
-  signal: withMethods<AbortSignal>('addEventListener', 'removeEventListener'),
+  signal: readSignal,
   clock: readClock,
 };
 
