@@ -10,7 +10,7 @@ const LONGEST_STALL = 10_000;
 interface AwayOptions {
   /** Whether to pause while the page is hidden, as in a background tab. Default: `true`. */
   hidden?: boolean;
-  /** Whether to pause while the browser is offline. Default: `true`. */
+  /** Whether to pause once the browser says that it has gone offline. Default: `true`. */
   offline?: boolean;
 }
 
@@ -61,8 +61,7 @@ export function pauseWhenAway(timer: Ticker | TaskTimer, options?: AwayOptions):
 
   /** The page holds on to the timer only while that is started, so a stopped one can be collected. */
   function listenWhileStarted(): void {
-    if (timer.state === 'running' || timer.state === 'paused') presence.listen();
-    else presence.stopListening();
+    presence.listen(timer.state === 'running' || timer.state === 'paused');
   }
 
   const stopObserving = observe(['started', 'resumed', 'stopped', 'reset'], ({ name }) => {
@@ -80,7 +79,7 @@ export function pauseWhenAway(timer: Ticker | TaskTimer, options?: AwayOptions):
     if (isUndone) return;
     isUndone = true;
     stopObserving();
-    presence.stopListening();
+    presence.listen(false);
     if (hidden) limitReplay(Infinity);
     endOwnPause();
   };

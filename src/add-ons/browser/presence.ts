@@ -1,9 +1,8 @@
 /** Whether the page is away: hidden, offline or frozen. */
 export interface Presence {
   isAway(): boolean;
-  /** Listens to the page. It can be called again after `stopListening`. */
-  listen(): void;
-  stopListening(): void;
+  /** Starts or stops listening to the page. It starts as online. */
+  listen(isNeeded: boolean): void;
 }
 
 /**
@@ -14,30 +13,22 @@ export function createPresence(counts: { hidden: boolean; offline: boolean }, on
   const page = globalThis.document as Document | undefined;
   const scope: Partial<EventTarget> = globalThis.window ?? globalThis;
   let isFrozen = false;
+  // `navigator.onLine` can be false though the network works, so only the events are trusted.
+  let isOffline = false;
 
-  const onFreezeOrResume = ({ type }: Event): void => {
-    isFrozen = type === 'freeze';
+  const onEvent = ({ type }: Event): void => {
+    if (type === 'freeze' || type === 'resume') isFrozen = type === 'freeze';
+    if (type === 'offline' || type === 'online') isOffline = type === 'offline';
     onChange();
   };
-  const listeners = [
-    [page, 'visibilitychange', onChange],
-    [page, 'freeze', onFreezeOrResume],
-    [page, 'resume', onFreezeOrResume],
-    [scope, 'online', onChange],
-    [scope, 'offline', onChange],
-  ] as const;
 
   return {
-    isAway: () =>
-      isFrozen ||
-      (counts.hidden && page?.visibilityState === 'hidden') ||
-      (counts.offline && globalThis.navigator?.onLine === false),
-    listen() {
-      for (const [target, name, listener] of listeners) target?.addEventListener?.(name, listener);
-    },
-    stopListening() {
-      isFrozen = false;
-      for (const [target, name, listener] of listeners) target?.removeEventListener?.(name, listener);
+    isAway: () => isFrozen || (counts.hidden && page?.visibilityState === 'hidden') || (counts.offline && isOffline),
+    listen(isNeeded) {
+      const method = isNeeded ? 'addEventListener' : 'removeEventListener';
+      for (const name of ['visibilitychange', 'freeze', 'resume']) page?.[method](name, onEvent);
+      for (const name of ['online', 'offline']) scope[method]?.(name, onEvent);
+      if (!isNeeded) isFrozen = isOffline = false;
     },
   };
 }
