@@ -1,2 +1,3 @@
+export { useLive } from './use-live.js';
 export { useTask } from './use-task.js';
 export { useTick } from './use-tick.js';
