@@ -53,7 +53,7 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
       // If the child dies before it reads this, its exit says so.
       child.send?.({ url, path, id, data, run: factsOf(run) }, () => {});
     } catch (cause) {
-      const message = `Task "${id}": its data cannot be copied to another process. ${(cause as Error).message}`;
+      const message = `${label(id)}: its data cannot be copied to another process. ${(cause as Error).message}`;
       failure = new TaskTimerError('PROCESS_FAILED', message, { cause });
       child.kill('SIGKILL');
     }
