@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { label } from '../../core/input/task-id.js';
 import { type Run, type Task, TaskTimerError } from '../../index.js';
 import { explainImportFailure } from './import-failure.js';
 import { type ErrorFacts, JOB_HOST, type Report } from './job-host.js';
