@@ -1,6 +1,7 @@
 // npm run bench [-- NAME...] prints Markdown tables. ROUNDS sets the rounds, and PLOT a file for a plot of tick errors.
 import { cpus } from 'node:os';
 import * as comparisons from './comparisons.mjs';
+import { measureImports } from './imports.mjs';
 import { measureSizes } from './sizes.mjs';
 
 /** Each gives the title, the headings and the rows of one table. */
@@ -13,6 +14,7 @@ const BENCHMARKS = {
   nextTime: comparisons.compareNextTime,
   wakes: comparisons.compareWakes,
   size: measureSizes,
+  imports: measureImports,
   hiddenTab: async () => (await import('./hidden-tab.mjs')).measureHiddenTab(),
   remote: async () => (await import('./remote.mjs')).measureRemote(),
   fleet: async () => (await import('./fleet.mjs')).measureFleet(),
