@@ -2,6 +2,7 @@
 
 import { accepting, conflict } from '../../core/input/readers.js';
 import type { ErrorCode, Event, Run, TaskTimer } from '../../index.js';
+import type { HistoryEntry } from '../extras/history/entry.js';
 
 export const VERSION = 1;
 /** The largest message that the server takes, in bytes. */
@@ -69,19 +70,6 @@ export interface RemoteEvent {
   delay?: number;
 }
 
-/** One entry of a task's history: a run that has ended, or a stretch of skipped runs. Times are in epoch ms. */
-export interface RemotePastRun {
-  outcome: 'succeeded' | 'failed' | 'aborted' | 'skipped';
-  scheduledAt?: number;
-  startedAt?: number;
-  duration?: number;
-  attempt?: number;
-  error?: { name?: string; message: string; code?: string | number; stack?: string };
-  /** Why the runs were skipped, and how many they were. */
-  reason?: string;
-  count?: number;
-}
-
 /** The newest run of a task that has ended. */
 export interface LastRun {
   outcome: 'succeeded' | 'failed' | 'aborted';
@@ -105,7 +93,7 @@ export interface CurrentRun {
   attemptStartedAt?: number;
   /** The ms between the task's next two times, if it has two. */
   period?: number;
-  /** The ms that the longest of the task's recent successful runs took. */
+  /** The ms that the longest successful run took, of those that the server remembers. */
   longest?: number;
   /** It is on another replica of the fleet. Its attempts are then not known, and its start is a close estimate. */
   isElsewhere?: true;
@@ -131,7 +119,7 @@ export interface Setup {
 /** What a command resolves with. */
 export interface Answer {
   run?: RemoteRun | null;
-  history?: RemotePastRun[];
+  history?: HistoryEntry[];
   /** In epoch ms. */
   nextRuns?: number[];
 }

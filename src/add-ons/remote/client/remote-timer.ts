@@ -2,12 +2,12 @@ import { EventEmitter } from 'eventemitter3';
 import { TaskTimerError } from '../../../core/input/errors.js';
 import { conflict, readText } from '../../../core/input/readers.js';
 import type { Event } from '../../../index.js';
+import type { HistoryEntry } from '../../extras/history/entry.js';
 import {
   type Answer,
   type Command,
   MAX_RATE,
   type RemoteEvent,
-  type RemotePastRun,
   type RemoteRun,
   type RemoteTask,
   type ServerMessage,
@@ -150,7 +150,7 @@ export class RemoteTimer {
   }
 
   /** A task's past runs, newest first, with the stacks of their errors. The server needs the option `history`. */
-  async history(id: string): Promise<RemotePastRun[]> {
+  async history(id: string): Promise<HistoryEntry[]> {
     return (await this.#askNewServer('history', id)).history ?? [];
   }
 

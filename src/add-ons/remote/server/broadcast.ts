@@ -1,11 +1,13 @@
 // Watching a timer must not make it late. So events are sent only while they fit in a share of the thread
 // (event-limiter.ts) and the client keeps up (outbox.ts). A client that has missed any is sent a snapshot instead
 // (subscriber.ts), which is made in slices and has a share of its own (snapshot-sender.ts).
-import type { Event, TaskTimer } from '../../../index.js';
+import type { Event } from '../../../index.js';
 import type { AnyEvent } from '../../shared/timer.js';
-import type { ServerMessage } from '../protocol.js';
+import type { RemoteEvent, ServerMessage } from '../protocol.js';
+import { eventOf, summaryOf } from '../tasks/serialise.js';
+import type { FleetChange, TaskReport } from '../tasks/tasks.js';
 import { EventLimiter } from './event-limiter.js';
-import { eventMessage } from './serialise.js';
+import { type Exposed, nowOf } from './exposed.js';
 import { SnapshotSender } from './snapshot-sender.js';
 import type { Subscriber } from './subscriber.js';
 
@@ -14,21 +16,22 @@ const AFFECT_ALL_TASKS: readonly Event[] = ['started', 'paused', 'resumed', 'sto
 
 /** Keeps all the admitted clients of one timer up to date. */
 export class Broadcast {
-  readonly #timer: TaskTimer;
+  readonly #exposed: Exposed;
   readonly #subscribers = new Set<Subscriber>();
   readonly #snapshots: SnapshotSender;
   /** There is none while nobody watches, since hearing runs makes them slower. */
   #events: EventLimiter | undefined;
 
-  constructor(timer: TaskTimer) {
-    this.#timer = timer;
-    this.#snapshots = new SnapshotSender(timer, this.#subscribers);
+  constructor(exposed: Exposed) {
+    this.#exposed = exposed;
+    this.#snapshots = new SnapshotSender(exposed, this.#subscribers);
   }
 
   add(subscriber: Subscriber): void {
     this.#subscribers.add(subscriber);
-    this.#events ??= new EventLimiter(this.#timer, {
+    this.#events ??= new EventLimiter(this.#exposed, {
       onEvent: (event) => this.#sendEvent(event),
+      onFleetChange: (change) => this.#sendFleetChange(change),
       onDropped: (count) => this.#dropEvents(count),
     });
     this.#snapshots.sendNow();
@@ -54,8 +57,25 @@ export class Broadcast {
       for (const subscriber of this.#subscribers) subscriber.markOutOfDate();
       this.#snapshots.sendNow();
     }
-    if ('task' in event && event.task) this.#snapshots.refresh(event.task);
-    const json = Buffer.from(JSON.stringify(eventMessage(event)));
+    const task = 'task' in event ? event.task : undefined;
+    this.#send(eventOf(event), task && this.#exposed.tasks.reportOf(task.id, task));
+  }
+
+  #sendFleetChange({ name, report }: FleetChange): void {
+    this.#send({ name }, report());
+  }
+
+  #send(event: RemoteEvent, report: TaskReport | undefined): void {
+    const { timer } = this.#exposed;
+    if (report) this.#snapshots.refresh(report.task.id);
+    const message: ServerMessage = {
+      type: 'event',
+      event: { ...event, task: report?.task },
+      timer: summaryOf(timer),
+      health: report?.health,
+      now: nowOf(timer),
+    };
+    const json = Buffer.from(JSON.stringify(message));
     for (const subscriber of this.#subscribers) {
       subscriber.sendEvent(json);
       if (subscriber.isOutOfDate) this.#snapshots.sendSoon();

@@ -1,39 +1,52 @@
-import { refuse } from '../../../core/input/readers.js';
-import { type TaskTimer, TaskTimerError } from '../../../index.js';
-import { type Command, type RemoteRun, type ServerMessage, TASK_COMMANDS, TIMER_COMMANDS } from '../protocol.js';
-import { runOf } from './serialise.js';
+import { conflict } from '../../../core/input/readers.js';
+import { TaskTimerError } from '../../../index.js';
+import { extensionOf } from '../../shared/timer.js';
+import {
+  type Answer,
+  type Command,
+  QUESTIONS,
+  type ServerMessage,
+  TASK_COMMANDS,
+  TIMER_COMMANDS,
+} from '../protocol.js';
+import type { Exposed } from './exposed.js';
+
+/** The commands that a shutdown refuses, since it would not wait for the work that they begin. */
+const BEGIN_WORK: readonly Command['command'][] = ['start', 'runNow'];
+
+const isOneOf = (names: readonly unknown[], name: unknown): boolean => names.includes(name);
 
 export function isCommand(message: Record<string, unknown>): message is Record<string, unknown> & Command {
-  const is = (names: readonly unknown[]): boolean => names.includes(message.command);
-  const isKnown = is(TIMER_COMMANDS) || (is(TASK_COMMANDS) && typeof message.task === 'string');
-  return message.type === 'command' && Number.isSafeInteger(message.id) && isKnown;
+  const { type, id, command, task } = message;
+  const isAboutTask = isOneOf([...TASK_COMMANDS, ...QUESTIONS], command) && typeof task === 'string';
+  return type === 'command' && Number.isSafeInteger(id) && (isOneOf(TIMER_COMMANDS, command) || isAboutTask);
 }
 
-async function apply(timer: TaskTimer, { command, task: id }: Command): Promise<RemoteRun | null | undefined> {
-  if (command === 'abort' || command === 'history' || command === 'nextRuns') return undefined;
-  if (command !== 'runNow' && command !== 'enable' && command !== 'disable') {
-    timer[command]();
-    return undefined;
+function checkAllowed({ command }: Command, { timer, setup }: Exposed): void {
+  if (setup.readOnly && !isOneOf(QUESTIONS, command)) {
+    throw new TaskTimerError('READ_ONLY', `The timer is exposed read-only, so ${command} is refused.`);
   }
-  const task = timer.get(id as string) ?? refuse('The id', id, 'that of a task in this timer', 'NO_SUCH_TASK');
-  if (command !== 'runNow') {
-    task.enabled = command === 'enable';
-    return undefined;
+  if (BEGIN_WORK.includes(command) && extensionOf(timer).isShuttingDown()) {
+    conflict(command, 'the timer is shutting down');
   }
-  const run = await task.runNow();
-  return run && runOf(run);
+}
+
+async function apply({ command, task: id = '' }: Command, { timer, tasks }: Exposed): Promise<Answer> {
+  if (command === 'history') return { history: tasks.history(id) };
+  if (command === 'nextRuns') return { nextRuns: tasks.nextRuns(id) };
+  if (command === 'runNow') return { run: await tasks.runNow(id) };
+  if (command === 'abort') await tasks.abort(id);
+  else if (command === 'enable' || command === 'disable') await tasks.setEnabled(id, command === 'enable');
+  else timer[command]();
+  return {};
 }
 
 /** Carries out a client's command, and resolves with its result. It never rejects. */
-export async function carryOut(
-  timer: TaskTimer,
-  command: Command,
-  { readOnly }: { readOnly?: boolean },
-): Promise<ServerMessage> {
-  const { id, command: name } = command;
+export async function carryOut(command: Command, exposed: Exposed): Promise<ServerMessage> {
+  const { id } = command;
   try {
-    if (readOnly) throw new TaskTimerError('READ_ONLY', `The timer is exposed read-only, so ${name} is refused.`);
-    return { type: 'result', id, run: await apply(timer, command) };
+    checkAllowed(command, exposed);
+    return { type: 'result', id, ...(await apply(command, exposed)) };
   } catch (error) {
     const { code, message } = error as TaskTimerError;
     return { type: 'result', id, error: { code, message } };

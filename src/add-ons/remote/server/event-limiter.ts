@@ -1,6 +1,8 @@
 import { Event, type TaskTimer } from '../../../index.js';
 import { type AnyEvent, extensionOf } from '../../shared/timer.js';
+import type { FleetChange } from '../tasks/tasks.js';
 import { Budget } from './budget.js';
+import type { Exposed } from './exposed.js';
 
 /** What each group of events may take of the thread. A burst falls within one tick, and can delay the next by as much. */
 const ALLOWANCE = { share: 0.05, burst: 20 };
@@ -22,10 +24,11 @@ function groupOf(name: Event): string {
 interface Handlers {
   /** The time that this takes counts against the event's budget. */
   onEvent(event: AnyEvent): void;
+  onFleetChange(change: FleetChange): void;
   onDropped(count: number): void;
 }
 
-/** Hears a timer's events, and passes on as many as fit in a bounded share of the thread. */
+/** Hears a timer's events and its fleet's changes, and passes on as many as fit in a bounded share of the thread. */
 export class EventLimiter {
   readonly #timer: TaskTimer;
   readonly #handlers: Handlers;
@@ -33,16 +36,20 @@ export class EventLimiter {
   /** The groups whose events are being dropped, each with the timeout that ends it. */
   readonly #resting = new Map<string, NodeJS.Timeout>();
   readonly #stopHearingOthers: () => void;
+  readonly #stopHearingFleet: (() => void) | undefined;
   #stopHearingRuns: (() => void) | undefined;
   #runEventsDropped = 0;
   /** The timer's count of runs when we stopped hearing them. */
   #runsHeard = 0;
 
-  constructor(timer: TaskTimer, handlers: Handlers) {
+  constructor({ timer, tasks }: Exposed, handlers: Handlers) {
     this.#timer = timer;
     this.#handlers = handlers;
     this.#stopHearingOthers = this.#observe(Object.values(Event).filter((name) => !RUN_EVENTS.includes(name)));
     this.#stopHearingRuns = this.#observe(RUN_EVENTS);
+    this.#stopHearingFleet = tasks.onFleetChange?.((change) =>
+      this.#hear('fleet', () => handlers.onFleetChange(change)),
+    );
   }
 
   /** While this is false, `onDropped` is told of runs only afterwards. */
@@ -52,24 +59,26 @@ export class EventLimiter {
 
   close(): void {
     this.#stopHearingOthers();
+    this.#stopHearingFleet?.();
     this.#stopHearingRuns?.();
     for (const timeout of this.#resting.values()) clearTimeout(timeout);
   }
 
   #observe(names: readonly Event[]): () => void {
-    return extensionOf(this.#timer).observe(names, (event) => this.#hear(event));
+    return extensionOf(this.#timer).observe(names, (event) =>
+      this.#hear(groupOf(event.name), () => this.#handlers.onEvent(event)),
+    );
   }
 
-  #hear(event: AnyEvent): void {
-    const group = groupOf(event.name);
+  #hear(group: string, send: () => void): void {
     if (this.#resting.has(group)) this.#drop(group);
-    else this.#pass(event, group);
+    else this.#pass(group, send);
   }
 
-  #pass(event: AnyEvent, group: string): void {
+  #pass(group: string, send: () => void): void {
     const budget = this.#budgets.get(group) ?? new Budget(ALLOWANCE);
     this.#budgets.set(group, budget);
-    budget.spend(() => this.#handlers.onEvent(event));
+    budget.spend(send);
     if (budget.wait === 0) return;
     const timeout = setTimeout(() => this.#endRest(group), REST);
     this.#resting.set(group, timeout);

@@ -4,9 +4,11 @@ import type { Duplex } from 'node:stream';
 import type { TaskTimer } from '../../../index.js';
 import { readTimer } from '../../shared/timer.js';
 import { Close, MAX_MESSAGE } from '../protocol.js';
+import { TimerTasks } from '../tasks/timer-tasks.js';
 import { Broadcast } from './broadcast.js';
 import { carryOut } from './commands.js';
 import { loadDashboard } from './dashboard.js';
+import { nowOf } from './exposed.js';
 import { isLocal, listen, urlOf } from './http-server.js';
 import { loadWebSocketServer } from './load-ws.js';
 import { type ExposeOptions, readExposeOptions } from './options.js';
@@ -40,7 +42,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
  */
 export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<Exposure> {
   readTimer(timer, 'expose: timer');
-  const { token, port, server: appServer, host, readOnly, dashboard } = readExposeOptions(options);
+  const { token, port, server: appServer, host, readOnly = false, dashboard, history } = readExposeOptions(options);
   const WebSocketServer = await loadWebSocketServer();
   const serveDashboard = dashboard ? await loadDashboard({ readOnly }) : undefined;
   const server = appServer ?? (await listen(port as number, host ?? '127.0.0.1', serveDashboard));
@@ -52,10 +54,13 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     allowSynchronousEvents: false,
   });
   const sessions = new Set<Session>();
+  const tasks = new TimerTasks(timer, history);
+  const exposed = { timer, tasks, setup: { readOnly, history: !!history, fleet: false } };
   const service: Service = {
-    broadcast: new Broadcast(timer),
+    broadcast: new Broadcast(exposed),
+    now: () => nowOf(timer),
     isToken: (candidate) => timingSafeEqual(digest(candidate), digest(token)),
-    carryOut: (command) => carryOut(timer, command, { readOnly }),
+    carryOut: (command) => carryOut(command, exposed),
   };
 
   function onUpgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
@@ -76,6 +81,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
   async function close(): Promise<void> {
     stopTakingWebSockets();
     await Promise.all([...sessions].map((session) => session.closeAfterAnswers()));
+    tasks.close();
     await new Promise((resolve) => sockets.close(resolve));
     if (!appServer) await new Promise((resolve) => server.close(resolve).closeAllConnections());
   }

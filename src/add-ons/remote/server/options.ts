@@ -1,5 +1,14 @@
 import type { Server } from 'node:http';
-import { conflict, isObject, readBoolean, readOptions, readText, refuse } from '../../../core/input/readers.js';
+import {
+  accepting,
+  conflict,
+  isObject,
+  readBoolean,
+  readOptions,
+  readText,
+  refuse,
+} from '../../../core/input/readers.js';
+import type { History } from '../../extras/history/history.js';
 import { readToken, refuseBareToken } from '../protocol.js';
 
 /** The options of `expose`. */
@@ -15,10 +24,12 @@ export interface ExposeOptions {
    * `'0.0.0.0'`. With `server`, any value lets in every client that can reach that server.
    */
   host?: string;
-  /** `true` lets clients watch the timer, but refuses all their commands. */
+  /** `true` lets clients watch the timer, but refuses all that would steer it. */
   readOnly?: boolean;
-  /** `true` also serves a page that watches and steers the timer, at `dashboardUrl`. It needs `port`. */
+  /** `true` also serves a page that watches and steers the timer, at `dashboardUrl`. With `server`, mount `page`. */
   dashboard?: boolean;
+  /** What `history()` of tickwell/extras resolves with. Clients can then read each task's past runs. */
+  history?: History;
 }
 
 function readPort(value: unknown, name: string): number {
@@ -37,6 +48,11 @@ function readServer(value: unknown, name: string): Server {
   return refuse(name, value, 'an HTTP or HTTPS server, such as the one that app.listen() returns');
 }
 
+const readHistory = accepting<History>(
+  'what await history(timer) gives',
+  (value) => isObject(value) && typeof value.of === 'function',
+);
+
 const READERS = {
   token: readToken,
   port: readPort,
@@ -44,6 +60,7 @@ const READERS = {
   host: readText,
   readOnly: readBoolean,
   dashboard: readBoolean,
+  history: readHistory,
 };
 
 export function readExposeOptions(input: unknown) {
@@ -51,8 +68,5 @@ export function readExposeOptions(input: unknown) {
   const options = readOptions(input, 'expose', READERS);
   const token = readToken(options.token, 'expose: token');
   if ((options.port === undefined) === !options.server) conflict('expose', 'give either a port or a server');
-  if (options.dashboard && options.server) {
-    conflict('expose', 'the dashboard is served on a port of its own. Pass port in place of server');
-  }
   return { ...options, token };
 }

@@ -16,6 +16,7 @@ const CLOSE_TIMEOUT = 500;
 /** What all the sessions of one exposed timer share. */
 export interface Service {
   broadcast: Broadcast;
+  now(): number;
   isToken(token: string): boolean;
   carryOut(command: Command): Promise<ServerMessage>;
 }
@@ -141,6 +142,6 @@ export class Session {
 
   #sendBeat(): void {
     if (!this.#subscriber?.hasSnapshot && !this.#takesEarlyBeats) return;
-    this.#outbox.send(JSON.stringify({ type: 'beat' } satisfies ServerMessage));
+    this.#outbox.send(JSON.stringify({ type: 'beat', now: this.#service.now() } satisfies ServerMessage));
   }
 }

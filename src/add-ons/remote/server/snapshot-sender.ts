@@ -1,6 +1,6 @@
-import type { Task, TaskTimer } from '../../../index.js';
 import { extensionOf } from '../../shared/timer.js';
 import { Budget } from './budget.js';
+import type { Exposed } from './exposed.js';
 import { SnapshotDraft } from './snapshot-draft.js';
 import type { Subscriber } from './subscriber.js';
 
@@ -14,15 +14,15 @@ const BYTES_PER_MS = 1_000_000;
 
 /** Brings clients that are out of date up to date. One snapshot serves all who need it. */
 export class SnapshotSender {
-  readonly #timer: TaskTimer;
+  readonly #exposed: Exposed;
   readonly #subscribers: ReadonlySet<Subscriber>;
   readonly #routineBudget = new Budget(ROUTINE_ALLOWANCE);
   readonly #awaitedBudget = new Budget(AWAITED_ALLOWANCE);
   #draft: SnapshotDraft | undefined;
   #nextStep: NodeJS.Timeout | undefined;
 
-  constructor(timer: TaskTimer, subscribers: ReadonlySet<Subscriber>) {
-    this.#timer = timer;
+  constructor(exposed: Exposed, subscribers: ReadonlySet<Subscriber>) {
+    this.#exposed = exposed;
     this.#subscribers = subscribers;
   }
 
@@ -36,8 +36,8 @@ export class SnapshotSender {
   }
 
   /** Keeps the snapshot that is being made in step with an event about a task. */
-  refresh(task: Task): void {
-    this.#draft?.read(task);
+  refresh(id: string): void {
+    this.#draft?.read(id);
   }
 
   /** Gives up the work in hand, for when the last client has gone. */
@@ -55,7 +55,7 @@ export class SnapshotSender {
       if (budget.wait === 0) budget.spend(() => this.#work(subscribers, budget));
     } catch (error) {
       // Reading a task calls the app's code, such as a schedule's getter. The draft goes on without that task.
-      extensionOf(this.#timer).reportError(error);
+      extensionOf(this.#exposed.timer).reportError(error);
     }
     clearTimeout(this.#nextStep);
     this.#nextStep = undefined;
@@ -81,6 +81,6 @@ export class SnapshotSender {
 
   #begin(recipients: Subscriber[]): SnapshotDraft | undefined {
     for (const recipient of recipients) recipient.expectSnapshot();
-    return recipients.length ? new SnapshotDraft(this.#timer) : undefined;
+    return recipients.length ? new SnapshotDraft(this.#exposed) : undefined;
   }
 }

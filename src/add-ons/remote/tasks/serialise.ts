@@ -2,7 +2,7 @@
 
 import type { Run, Task, TaskTimer } from '../../../index.js';
 import type { AnyEvent } from '../../shared/timer.js';
-import type { RemoteRun, RemoteTask, ServerMessage, Snapshot } from '../protocol.js';
+import type { RemoteEvent, RemoteRun, RemoteTask, Snapshot } from '../protocol.js';
 import { errorOf } from './remote-error.js';
 
 export function runOf(run: Run): RemoteRun {
@@ -21,14 +21,11 @@ export function summaryOf(timer: TaskTimer): Omit<Snapshot, 'tasks'> {
   return { interval, state, taskCount, tickCount, taskRunCount, runCount, time, runningTime, stats };
 }
 
-export function eventMessage(event: AnyEvent): ServerMessage {
-  const fields: Record<string, unknown> & { task?: Task; run?: Run } = { ...event };
-  const { tick, lateness, replayed, count, reason, by, delay, task, run } = fields;
+/** An event without its task. */
+export function eventOf(event: AnyEvent): RemoteEvent {
+  const fields: Record<string, unknown> & { run?: Run } = { ...event };
+  const { tick, lateness, replayed, count, reason, by, delay, run } = fields;
   const facts: object = { tick, lateness, replayed, count, reason, by, delay };
   const error = 'error' in event ? errorOf(event.error) : undefined;
-  return {
-    type: 'event',
-    event: { name: event.name, ...facts, task: task && taskOf(task), run: run && runOf(run), error },
-    timer: summaryOf(event.timer),
-  };
+  return { name: event.name, ...facts, run: run && runOf(run), error };
 }
