@@ -23,7 +23,7 @@ function policyOf(page: string): string {
 
 /** Gives the function that serves the dashboard at `/`. Anyone may load the page, so it holds nothing of the timer's. */
 export async function loadDashboard({ readOnly }: { readOnly?: boolean }): Promise<RequestListener> {
-  const { page } = await import('../dashboard/page.html');
+  const { page } = await import('../dashboard/page.js');
   const body = Buffer.from(readOnly ? page.replace('<body>', '<body class="read-only">') : page);
   const headers = {
     'content-type': 'text/html; charset=utf-8',
