@@ -1,4 +1,5 @@
 import type { DueRun } from '../due-run.js';
+import { isObject, show } from '../input/readers.js';
 import { markRaw } from '../ticking/host-protocols.js';
 
 /** The record of one run of a task. */
@@ -27,6 +28,23 @@ export interface Run {
   readonly aborted: boolean;
   /** Aborts on a timeout, on `overlap: 'replace'`, on shutdown and when the task is removed. Each attempt has its own. */
   readonly signal: AbortSignal;
+  /** The run as plain data, which is what `JSON.stringify` writes. */
+  toJSON(): RunJSON;
+}
+
+/** What `run.toJSON()` gives. */
+export interface RunJSON extends Omit<Run, 'error' | 'signal' | 'toJSON'> {
+  /** Why it failed, if it did. It has this form whatever was thrown. */
+  readonly error: { name: string; message: string; code?: string | number } | undefined;
+}
+
+function errorAsData(error: unknown): RunJSON['error'] {
+  const { name, message, code } = isObject(error) ? error : ({ message: error } as Record<string, unknown>);
+  return {
+    name: typeof name === 'string' ? name : 'Error',
+    message: typeof message === 'string' ? message : show(error),
+    ...((typeof code === 'string' || typeof code === 'number') && { code }),
+  };
 }
 
 /** A chain of causes may be a circle. */
@@ -68,6 +86,10 @@ export class RunRecord implements Run {
       if (this.aborted) this.#controller.abort(this.#abortReason);
     }
     return this.#controller.signal;
+  }
+
+  toJSON(): RunJSON {
+    return { ...this, attempt: this.#attempt, error: this.error === undefined ? undefined : errorAsData(this.error) };
   }
 
   static abort(run: RunRecord, reason?: unknown): void {

@@ -1,6 +1,45 @@
 import { describe, expect, it } from 'vitest';
 import { extensionOf } from '../../../src/core/timer/extension.js';
-import { fail, never, setup } from '../../support/setup.js';
+import { EPOCH, fail, never, setup } from '../../support/setup.js';
+
+describe('as JSON, a run', () => {
+  async function jsonOf(options) {
+    const { clock, add } = setup({ silentErrors: true });
+    const task = add(options);
+    task.runNow();
+    await clock.advance(5000);
+    return JSON.parse(JSON.stringify(task.run));
+  }
+
+  it('has its attempt and its result', async () => {
+    expect(await jsonOf({ retry: 1, callback: ({ run }) => (run.attempt === 1 ? fail() : 'sent') })).toEqual({
+      number: 1,
+      reason: 'manual',
+      lane: 0,
+      scheduledAt: EPOCH,
+      startedAt: EPOCH,
+      duration: 1000,
+      missed: 0,
+      attempt: 2,
+      result: 'sent',
+      aborted: false,
+    });
+  });
+
+  it.each([
+    [new TypeError('no rows'), { name: 'TypeError', message: 'no rows' }],
+    [Object.assign(new Error('gone'), { code: 'ENOENT' }), { name: 'Error', message: 'gone', code: 'ENOENT' }],
+    [new DOMException('full', 'QuotaExceededError'), { name: 'QuotaExceededError', message: 'full', code: 22 }],
+    ['only text', { name: 'Error', message: 'only text' }],
+    [
+      { status: 503, code: {} },
+      { name: 'Error', message: '{"status":503,"code":{}}' },
+    ],
+    [404, { name: 'Error', message: '404' }],
+  ])('has the error %o as %j', async (thrown, expected) => {
+    expect((await jsonOf({ callback: () => Promise.reject(thrown) })).error).toEqual(expected);
+  });
+});
 
 describe('a run that fails during a shutdown, whose grace ends at 100', () => {
   const failAt = (ms) => (wait) => wait(ms).then(fail);
