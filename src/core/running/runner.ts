@@ -1,4 +1,5 @@
 import type { DueRun } from '../due-run.js';
+import { show } from '../input/readers.js';
 import { label } from '../input/task-id.js';
 import type { Reentrancy } from '../reentrancy.js';
 import type { Clock } from '../ticking/clock.js';
@@ -29,6 +30,10 @@ function join(deadline: Deadline | undefined, others: Deadline | undefined): Dea
   if (deadline) deadline.also = others;
   return deadline ?? others;
 }
+
+/** The error for a callback that has failed with `undefined` or the like, which `run.error` would show as a success. */
+const standIn = (thrown: unknown, { id }: TaskRuns): Error =>
+  new Error(`${label(id)} threw or rejected with ${show(thrown)} in place of an error.`, { cause: thrown });
 
 /** The life of a run, from the call of its callback to its end. Every run takes this way. */
 export class Runner<Task extends TaskRuns> implements RunControl {
@@ -183,7 +188,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     if (!run.isUnderWay(id)) return;
     if (!isError) this.#end(run, run.isAborted ? 'aborted' : 'succeeded', value);
     else if (RunRecord.isAbort(run.record, value)) this.#end(run, 'aborted', undefined);
-    else this.#failAttempt(run, value);
+    else this.#failAttempt(run, value || standIn(value, run.task));
   }
 
   #failAttempt(run: ActiveRun<Task>, error: unknown, abort?: () => void): void {

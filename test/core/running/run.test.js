@@ -41,6 +41,20 @@ describe('as JSON, a run', () => {
   });
 });
 
+it.each([
+  [undefined, 'undefined'],
+  [null, 'null'],
+  ['', '""'],
+  [0, '0'],
+])('has an error that says so when its callback rejects with %j', async (value, shown) => {
+  const { timer, add } = setup();
+  const heard = [];
+  timer.on('taskError', ({ error }) => heard.push(error));
+  const { error } = await add({ callback: () => Promise.reject(value) }).runNow();
+  expect(error.message).toBe(`Task "a" threw or rejected with ${shown} in place of an error.`);
+  expect([heard, error.cause]).toEqual([[error], value]);
+});
+
 describe('a run that fails during a shutdown, whose grace ends at 100', () => {
   const failAt = (ms) => (wait) => wait(ms).then(fail);
   const failOnAbort = (wait, task) => wait(500, task.signal).catch(fail);

@@ -60,7 +60,10 @@ it('reports a failure without an error object, and a thenable that throws', asyn
   // biome-ignore lint/suspicious/noThenProperty: that is the input under test.
   timer.add([() => Promise.reject(), () => ({ then: fail })]).start();
   await clock.advance(100);
-  expect(log).toEqual(['taskError task2 boom at 100', 'taskError task1 at 100']);
+  expect(log).toEqual([
+    'taskError task2 boom at 100',
+    'taskError task1 Task "task1" threw or rejected with undefined in place of an error. at 100',
+  ]);
 });
 
 it('names the task that has failed on the console', async () => {
