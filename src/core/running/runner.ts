@@ -219,6 +219,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
 
   #endAsAborted(run: ActiveRun<Task>): void {
     this.#end(run, 'aborted', undefined, () => {
+      run.isStopped = true;
       RunRecord.cutShort(run.record);
       run.abort();
       for (const policy of run.policies.all) policy.onStop?.(run);

@@ -1,9 +1,16 @@
 import { aFunction, conflict } from '../../input/readers.js';
 import { label } from '../../input/task-id.js';
 import { isThenable } from '../../ticking/emitter.js';
-import type { PolicyOption } from '../policy.js';
+import type { PolicyOption, PolicyTask, PolicyTools } from '../policy.js';
 
 type Condition = (task: unknown) => unknown;
+
+/** What a user's function has answered. Throws if that is a promise, and reports what that rejects with. */
+export function atOnce(answer: unknown, name: string, task: PolicyTask, events: PolicyTools['events']): unknown {
+  if (!isThenable(answer)) return answer;
+  answer.then(undefined, (error) => events.reportError(error, task));
+  conflict(label(task.id), `${name} returned a promise, but must answer at once`);
+}
 
 /** A function that is asked before each run. One that is at fault is reported, and the run is skipped. */
 function condition(name: string, ifTrue: 'start' | 'complete', ifFalse: 'start' | 'skip'): PolicyOption<Condition> {
@@ -12,14 +19,11 @@ function condition(name: string, ifTrue: 'start' | 'complete', ifFalse: 'start' 
     create: (ask, { events }) => ({
       confirm(task) {
         try {
-          const answer = ask(task.task);
-          if (!isThenable(answer)) return answer ? ifTrue : ifFalse;
-          answer.then(undefined, (error) => events.reportError(error, task));
-          conflict(label(task.id), `${name} returned a promise, but must answer at once`);
+          return atOnce(ask(task.task), name, task, events) ? ifTrue : ifFalse;
         } catch (error) {
           events.reportError(error, task);
+          return 'skip';
         }
-        return 'skip';
       },
     }),
   };

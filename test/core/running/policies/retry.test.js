@@ -1,4 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
+import { extensionOf } from '../../../../src/core/timer/extension.js';
 import { expectRefusal, fail, never, setup } from '../../../support/setup.js';
 
 const RUN_EVENTS = ['task', 'taskRetry', 'taskError', 'taskEnd'];
@@ -183,4 +184,78 @@ it.each([
   [{ time: 1 }, 'Did you mean "times"?'],
 ])('refuses retry: %j', (retry, message) => {
   expectRefusal(() => retrying({ retry }), 'INVALID_OPTION', message);
+});
+
+describe('retry.when', () => {
+  it('fails the run at once when it refuses an error', async () => {
+    const when = ({ message }) => message !== 'attempt 2';
+    const { timer, clock, log } = retrying({ retry: { times: 5, when } });
+    timer.start();
+    await clock.advance(20_000);
+    expect(log).toEqual([
+      'task a at 0',
+      'taskRetry a attempt 1 at 0',
+      'taskError a attempt 2 at 1000',
+      'taskEnd a at 1000',
+    ]);
+  });
+
+  it('is asked about a timeout, but not about the last attempt', async () => {
+    const when = vi.fn(() => true);
+    const { timer, clock } = retrying({ retry: { times: 1, when }, timeout: 10, callback: never });
+    timer.start();
+    await clock.advance(5000);
+    expect(when.mock.calls).toEqual([[expect.objectContaining({ code: 'TIMEOUT' })]]);
+  });
+
+  it.each([true, false])('decides whether a stop has cut a failing run short: %s', async (answer) => {
+    const { timer, task } = retrying({
+      retry: { times: 1, when: () => answer },
+      callback: () => timer.stop() && fail(),
+    });
+    timer.start();
+    expect(extensionOf(timer).wasCutShort(task.run)).toBe(answer);
+  });
+
+  it('must be a function', () => {
+    expectRefusal(() => retrying({ retry: { times: 1, when: true } }), 'INVALID_OPTION', 'retry: when is true');
+  });
+});
+
+it.each([
+  ['gets the attempt and its error', { delay: (attempt, { message }) => attempt * 10 + message.length }, [0, 19, 48]],
+  ['may give text, and is not multiplied', { delay: () => '2s', factor: 5 }, [0, 2000, 4000]],
+  ['may give 0', { delay: () => 0 }, [0, 0, 0]],
+  ['is bounded by max', { delay: () => '1h', max: 300 }, [0, 300, 600]],
+  ['leaves the default wait if it gives nothing', { delay: (attempt) => (attempt > 1 ? null : 5) }, [0, 5, 2005]],
+])('retry.delay as a function %s', async (_, retry, starts) => {
+  const { timer, clock, task } = retrying({ retry: { times: 2, ...retry } });
+  timer.start();
+  await clock.advance(20_000);
+  expect(task.starts).toEqual(starts);
+});
+
+describe.each(['when', 'delay'])('retry.%s', (name) => {
+  it.each([
+    ['throws', () => fail('its own fault'), 'its own fault'],
+    ['gives a promise', async () => 1, `Task "a": retry.${name} returned a promise`],
+    ...(name === 'delay' ? [['gives no duration', () => -1, 'Task "a": retry.delay(1) is -1']] : []),
+  ])('is reported if it %s, and the run fails with its own error', (_, faulty, message) => {
+    const { timer, log } = retrying({ retry: { times: 2, [name]: faulty } });
+    const errors = [];
+    timer.on('error', ({ error }) => errors.push(error.message)).start();
+    expect(errors).toEqual([expect.stringContaining(message)]);
+    expect(log).toEqual(['task a at 0', 'taskError a attempt 1 at 0', 'taskEnd a at 0']);
+  });
+
+  it.each([
+    ['stops the timer', (timer) => timer.stop()],
+    ['removes the task', (timer) => timer.remove('a')],
+    ['gives the run up', (timer) => extensionOf(timer).abort(timer.get('a'))],
+  ])('gets no further attempt if it %s', async (_, call) => {
+    const { timer, clock, task, log } = retrying({ retry: { times: 2, [name]: () => void call(timer) || 1 } });
+    timer.start();
+    await clock.advance(5000);
+    expect([task.starts, log.at(-1)]).toEqual([[0], 'taskEnd a at 0']);
+  });
 });
