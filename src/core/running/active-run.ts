@@ -147,9 +147,9 @@ export abstract class RunMemory {
     }
   }
 
-  /** Call it before the count of runs is reset, since the newest run takes its number from there. */
+  /** Call it before the count of runs is reset. A run without a record takes its number from there, so it gets one. */
   protected forgetFirstRun(): void {
-    if (typeof this.#newest === 'number') this.#newest = this.newestRun;
+    void this.newestRun;
     this.#firstStart = undefined;
   }
 }

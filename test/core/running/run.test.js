@@ -36,7 +36,7 @@ describe('as JSON, a run', () => {
       { name: 'Error', message: '{"status":503,"code":{}}' },
     ],
     [404, { name: 'Error', message: '404' }],
-  ])('has the error %o as %j', async (thrown, expected) => {
+  ])('has error %# as a name, a message and a code', async (thrown, expected) => {
     expect((await jsonOf({ callback: () => Promise.reject(thrown) })).error).toEqual(expected);
   });
 });
@@ -74,4 +74,11 @@ describe('a run that fails during a shutdown, whose grace ends at 100', () => {
     await clock.advance(200);
     expect([task.stats.failures, extensionOf(timer).wasCutShort(task.run)]).toEqual([1, expected]);
   });
+});
+
+it('keeps its number when its callback resets the task, though nobody listens', async () => {
+  const { timer, clock } = setup();
+  timer.add({ id: 'a', callback: (task) => task.currentRuns === 2 && task.reset() }).start();
+  await clock.advance(200);
+  expect(timer.get('a').run.number).toBe(2);
 });
