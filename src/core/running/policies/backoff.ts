@@ -19,6 +19,7 @@ export function backoffDelay(backoff: Backoff, failures: number, period: number,
 }
 
 class BackoffPolicy implements Policy {
+  /** In monotonic time. */
   restsUntil = -Infinity;
   #failuresInRow = 0;
   readonly #backoff: Backoff;
@@ -35,6 +36,13 @@ class BackoffPolicy implements Policy {
 
   check(): 'backoff' | false {
     return this.#tools.clock.now() < this.restsUntil && 'backoff';
+  }
+
+  skipsUntil(date: number): number | false {
+    const { clock } = this.#tools;
+    const rest = this.restsUntil - clock.now();
+    const end = clock.wallTime() + rest;
+    return rest > 0 && date < end && end;
   }
 
   onOutcome(task: PolicyTask, outcome: Outcome, now: number): void {

@@ -11,5 +11,6 @@ export const jitter: PolicyOption<number> = {
 /** Starts runs on the next macrotask, not inside their tick. */
 export const defer: PolicyOption<boolean> = {
   read: readBoolean,
+  default: false,
   create: () => ({ delay: { ms: () => 0, isPerRun: false } }),
 };
