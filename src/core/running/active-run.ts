@@ -39,6 +39,8 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
   /** Tells its current attempt from all others of the timer, so that one which answers late is ignored. */
   attemptId = 0;
   request: RunRequest | undefined;
+  /** Its first attempt waits for this. */
+  hold: Promise<void> | undefined;
   /** `calling`: an attempt is under way. `lacksDone`: so it is, but its promise has resolved without a call of `done`. */
   phase: 'calling' | 'lacksDone' | 'betweenAttempts' | 'ended' = 'ended';
   isStopped = false;
@@ -87,12 +89,6 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
 
   abort(reason?: unknown): void {
     RunRecord.abort(this.record, reason);
-  }
-
-  beginNextAttempt(now: number): void {
-    this.phase = 'calling';
-    this.attemptStart = now;
-    RunRecord.beginNextAttempt(this.record);
   }
 }
 

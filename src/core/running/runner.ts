@@ -80,14 +80,14 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.active.add(run);
     this.started++;
     if (request || this.#isHeard || task.listeners) this.#announce(run, request);
-    this.#attempt(run, callback, run.policies.takesDone);
+    if (run.hold) this.#attemptAfter(run, run.hold);
+    else this.#attempt(run, callback, run.policies.takesDone);
     if (run.release()) this.#spare = run;
   }
 
   attemptAgain(run: ActiveRun<Task>): void {
-    run.beginNextAttempt(this.#clock.now());
-    run.task.makeNewest(run);
-    this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback, run.task.policies.takesDone));
+    RunRecord.beginNextAttempt(run.record);
+    this.#attemptNow(run);
   }
 
   giveUpAttempt(run: ActiveRun<Task>, error: Error): void {
@@ -135,6 +135,21 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.#events.emit('task', { run: run.record }, run.task);
     // A listener may have started a newer run, but the callback must find its own.
     run.task.makeNewest(run);
+  }
+
+  #attemptAfter(run: ActiveRun<Task>, hold: Promise<void>): void {
+    if (run.phase === 'ended') return;
+    run.phase = 'betweenAttempts';
+    this.#watch(run);
+    hold.then(() => (run.isAborted ? this.#endAsAborted(run) : this.#attemptNow(run)));
+  }
+
+  /** Makes an attempt that has had to wait. */
+  #attemptNow(run: ActiveRun<Task>): void {
+    run.phase = 'calling';
+    run.attemptStart = this.#clock.now();
+    run.task.makeNewest(run);
+    this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback, run.task.policies.takesDone));
   }
 
   /** Calls the callback, and ends the attempt with what that throws, returns, promises or passes to `done`. */
