@@ -4,6 +4,16 @@ import { findWebSocket } from './client/connection.js';
 import { RemoteTimer } from './client/remote-timer.js';
 import { readToken, refuseBareToken } from './protocol.js';
 
+export type { HistoryEntry } from '../extras/history/entry.js';
+export type { RemoteTimer, RemoteTimerEvents } from './client/remote-timer.js';
+export type { RemoteError, RemoteEvent, RemoteRun, RemoteTask, Snapshot } from './protocol.js';
+
+/** The options of `connect`. */
+export interface ConnectOptions {
+  /** The token that was given to `expose`. */
+  token: string;
+}
+
 function readUrl(value: unknown): string {
   const text = value instanceof URL || typeof value === 'string' ? String(value).trim() : '';
   let url: URL | undefined;
@@ -22,7 +32,7 @@ function readUrl(value: unknown): string {
  * It rejects if this first connection fails. If the connection is lost later, the client reconnects by itself.
  * On Node 20 it needs the package `ws`.
  */
-export async function connect(url: string | URL, options: { token: string }): Promise<RemoteTimer> {
+export async function connect(url: string | URL, options: ConnectOptions): Promise<RemoteTimer> {
   const address = readUrl(url);
   refuseBareToken(options, 'connect');
   const token = readToken(readOptions(options ?? {}, 'connect', { token: readToken }).token, 'connect: token');

@@ -1,1 +1,2 @@
-export { expose } from './server/expose.js';
+export { type Exposure, expose } from './server/expose.js';
+export type { ExposeOptions } from './server/options.js';

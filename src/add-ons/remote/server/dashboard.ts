@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { RequestListener } from 'node:http';
+import type { RequestListener, ServerResponse } from 'node:http';
+import { isFor } from './http-server.js';
 
 /** The source of a Content Security Policy that admits the page's one script, or its one style sheet. */
 function hashOf(page: string, tag: 'script' | 'style'): string {
@@ -21,8 +22,13 @@ function policyOf(page: string): string {
   ].join('; ');
 }
 
-/** Gives the function that serves the dashboard at `/`. Anyone may load the page, so it holds nothing of the timer's. */
-export async function loadDashboard({ readOnly }: { readOnly?: boolean }): Promise<RequestListener> {
+/** Answers with plain text, which a browser shows as it is. */
+export function refuseRequest(response: ServerResponse, status: number, why: string): void {
+  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(why);
+}
+
+/** Gives the function that serves the dashboard at `path`. Anyone may load the page, so it holds nothing of the timer's. */
+export async function loadDashboard(path: string, { readOnly }: { readOnly?: boolean }): Promise<RequestListener> {
   const { page } = await import('../dashboard/page.js');
   const body = Buffer.from(readOnly ? page.replace('<body>', '<body class="read-only">') : page);
   const headers = {
@@ -31,8 +37,9 @@ export async function loadDashboard({ readOnly }: { readOnly?: boolean }): Promi
     'content-security-policy': policyOf(page),
     'cache-control': 'no-cache',
   };
-  return ({ method, url }, response) => {
-    if (url?.split('?')[0] !== '/') response.writeHead(404).end('Not found. The dashboard is at /');
+  return (request, response) => {
+    const { method } = request;
+    if (!isFor(request, path)) refuseRequest(response, 404, `Not found. The dashboard is at ${path}`);
     else if (method !== 'GET' && method !== 'HEAD') response.writeHead(405, { allow: 'GET, HEAD' }).end();
     else response.writeHead(200, headers).end(body);
   };

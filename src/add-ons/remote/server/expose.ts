@@ -1,5 +1,5 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { TaskTimer } from '../../../index.js';
 import { readTimer } from '../../shared/timer.js';
@@ -7,7 +7,7 @@ import { Close, MAX_MESSAGE } from '../protocol.js';
 import { TimerTasks } from '../tasks/timer-tasks.js';
 import { Broadcast } from './broadcast.js';
 import { carryOut } from './commands.js';
-import { loadDashboard } from './dashboard.js';
+import { loadDashboard, refuseRequest } from './dashboard.js';
 import { nowOf } from './exposed.js';
 import { isLocal, listen, urlOf } from './http-server.js';
 import { loadWebSocketServer } from './load-ws.js';
@@ -16,11 +16,13 @@ import { type Service, Session } from './session.js';
 import { takeWebSockets } from './upgrades.js';
 
 /** A timer that clients can connect to. */
-interface Exposure {
+export interface Exposure {
   /** The address to give to `connect`. */
   readonly url: string;
   /** The address to open in a browser. It is `undefined` without the option `dashboard`. */
   readonly dashboardUrl: string | undefined;
+  /** With `server` and `dashboard: true`, this request handler serves the dashboard. Mount it at `/tickwell`. */
+  readonly page: RequestListener;
   /**
    * Answers the commands that have ended, and closes all connections. It does not wait for runs that are still going.
    * If you passed a `server`, that keeps running.
@@ -44,7 +46,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
   readTimer(timer, 'expose: timer');
   const { token, port, server: appServer, host, readOnly = false, dashboard, history } = readExposeOptions(options);
   const WebSocketServer = await loadWebSocketServer();
-  const serveDashboard = dashboard ? await loadDashboard({ readOnly }) : undefined;
+  const serveDashboard = dashboard ? await loadDashboard(appServer ? PATH : '/', { readOnly }) : undefined;
   const server = appServer ?? (await listen(port as number, host ?? '127.0.0.1', serveDashboard));
   const ownUrl = appServer ? undefined : urlOf(server);
   const sockets = new WebSocketServer({
@@ -63,8 +65,18 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     carryOut: (command) => carryOut(command, exposed),
   };
 
+  const mayReach = (request: IncomingMessage): boolean => !!host || isLocal(request, server);
+
+  function page(request: IncomingMessage, response: ServerResponse): void {
+    if (!appServer || !serveDashboard)
+      refuseRequest(response, 404, 'To use page, pass server and dashboard: true to expose.');
+    else if (!mayReach(request))
+      refuseRequest(response, 403, 'The dashboard is for its own machine only, unless expose is given a host.');
+    else serveDashboard(request, response);
+  }
+
   function onUpgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
-    if (!host && !isLocal(request, server)) {
+    if (!mayReach(request)) {
       stream.destroy();
       return;
     }
@@ -90,7 +102,10 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     get url() {
       return ownUrl ?? urlOf(server, PATH);
     },
-    dashboardUrl: dashboard ? `${ownUrl?.replace('ws', 'http')}/` : undefined,
+    get dashboardUrl() {
+      return dashboard ? (ownUrl ? `${ownUrl}/` : urlOf(server, PATH)).replace('ws', 'http') : undefined;
+    },
+    page,
     close() {
       closing ??= close();
       return closing;

@@ -42,3 +42,10 @@ export function urlOf(server: Server, path = ''): string {
 export function isLocal({ socket }: IncomingMessage, server: Server): boolean {
   return typeof server.address() === 'string' || /^(::1$|(::ffff:)?127\.)/.test(socket.remoteAddress ?? '');
 }
+
+/** Whether a request is for a path, with or without a slash at its end. */
+export function isFor(request: IncomingMessage & { originalUrl?: string }, path: string): boolean {
+  // Express takes the path at which a handler is mounted out of `url`.
+  const asked = (request.originalUrl ?? request.url)?.split('?')[0];
+  return asked === path || asked === `${path}/`;
+}

@@ -4,6 +4,7 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { conflict } from '../../../core/input/readers.js';
+import { isFor } from './http-server.js';
 
 /** Marks a server on which a timer is exposed, for every copy of tickwell in the process. */
 const IN_USE = Symbol.for('tickwell.exposed');
@@ -41,7 +42,7 @@ export function takeWebSockets(server: SharedServer, { path, onUpgrade }: Route)
   const { emit, shouldUpgradeCallback } = server;
   let isActive = true;
   const isOurs = (request: IncomingMessage): boolean =>
-    isActive && asksForWebSocket(request) && (!path || request.url?.split('?')[0] === path);
+    isActive && asksForWebSocket(request) && (!path || isFor(request, path));
 
   function emitTheRest(this: Server, name: string, ...args: unknown[]): boolean {
     const [request, response] = args as [IncomingMessage & { upgrade: boolean }, ServerResponse];
