@@ -15,4 +15,4 @@ for (const folder of ['.', ...process.argv.slice(2)]) {
   }
 }
 
-execSync('node scripts/build.mjs --if-stale', { stdio: 'inherit' });
+await import('./build-if-stale.mjs');

@@ -15,6 +15,9 @@ const SIZES = [
   ['Ticker', 'tickwell', 8300],
   ['parseDuration', 'tickwell', 2500],
   ['connect', 'tickwell/remote/client', 6000],
+  ['every', 'tickwell/lite', 4300],
+  ['countdown', 'tickwell/lite', 4300],
+  ['poll', 'tickwell/lite', 4300],
 ];
 
 /** What a name is built on, among `TaskTimer` and the names of its own entry. Any name may need `TaskTimerError`. */

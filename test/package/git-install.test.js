@@ -5,7 +5,16 @@ import { makeFolder, ROOT, run } from '../support/machine.js';
 import { npmInstall } from '../support/package.js';
 import { runIn, TICKING } from './programs.js';
 
-const NEEDED = ['src', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.json', '.npmrc', '.gitignore'];
+const NEEDED = [
+  'src',
+  'scripts',
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  'tsup.config.ts',
+  '.npmrc',
+  '.gitignore',
+];
 
 it('installs from a git URL, which builds it', { timeout: 600_000 }, async () => {
   const [repository, app] = [makeFolder(), makeFolder()];

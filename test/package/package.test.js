@@ -9,11 +9,12 @@ import { runIn, TICKING } from './programs.js';
 
 const EXPORTS = {
   tickwell: 'ErrorCode Event State Task TaskTimer TaskTimerError Ticker formatDuration parseDuration',
+  'tickwell/lite': 'countdown every formatClock now poll stopwatch',
   'tickwell/testing': 'ManualClock',
-  'tickwell/extras': 'Cooldown persist trace',
+  'tickwell/extras': 'Cooldown history persist trace',
   'tickwell/cron': 'cron isCron repeat',
   'tickwell/browser': 'leaderTab pauseWhenAway workerClock',
-  'tickwell/react': 'useTask useTick',
+  'tickwell/react': 'useLive useTask useTick',
   'tickwell/node': 'background command fileStorage loadTasks shutdownOnSignal',
   'tickwell/remote': 'expose',
   'tickwell/remote/client': 'connect',

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { SCRIPTS } from '../../scripts/build/outputs.mjs';
 import { CHROMIUM, launchBare } from '../support/chromium.js';
 import { until } from '../support/machine.js';
 import { describeWith } from '../support/needs.js';
+import { SCRIPTS } from '../support/scripts.js';
 import { serveSite } from '../support/site.js';
 
 /** A page that loads a script as the manual says, and shows the ticks of its timer up to the third. */
@@ -32,7 +32,8 @@ describeWith(CHROMIUM, 'Chromium', 'a page', () => {
     await browser?.close();
   });
 
-  it.each(Object.entries(SCRIPTS))('ticks with %s', async (script, contents) => {
+  const withTimer = Object.entries(SCRIPTS).filter(([, { entries }]) => entries.includes('tickwell'));
+  it.each(withTimer)('ticks with %s', async (script, contents) => {
     const tab = await browser.open(site.page({ html: pageUsing(script, contents) }));
     await until(() => tab.evaluate("document.title === 'stopped'"));
     expect(await tab.evaluate("document.querySelector('output').textContent")).toBe('123');

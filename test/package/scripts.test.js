@@ -2,17 +2,17 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { SCRIPTS } from '../../scripts/build/outputs.mjs';
 import { gzippedSize } from '../support/bundlers.js';
 import { installPacked } from '../support/package.js';
+import { SCRIPTS } from '../support/scripts.js';
 
 /** In gzipped bytes. */
 const LIMITS = {
   'tickwell.min.js': 31_000,
   'tickwell.esm.min.js': 31_000,
   'tickwell.ticker.min.js': 8000,
+  'tickwell.lite.min.js': 6000,
 };
-const FULL = ['tickwell', 'tickwell/browser', 'tickwell/cron', 'tickwell/extras', 'tickwell/remote/client'];
 
 let packed;
 beforeAll(async () => {
@@ -28,7 +28,7 @@ function expectClassNames(exported) {
   for (const [name, value] of classes) expect(value.name).toBe(name);
 }
 
-describe.each(Object.entries(SCRIPTS))('%s', (script, { source, format, only }) => {
+describe.each(Object.entries(SCRIPTS))('%s', (script, { entries, format, only }) => {
   async function load() {
     // A data URL has no folder to look in, so this fails on any import.
     if (format === 'es') return packed.load('ESM', `data:text/javascript,${encodeURIComponent(read(script))}`);
@@ -39,18 +39,29 @@ describe.each(Object.entries(SCRIPTS))('%s', (script, { source, format, only }) 
   }
 
   it('gives the names that it should', async () => {
-    const names = only ?? Object.keys(await packed.load('ESM', ...(source === 'src/full.ts' ? FULL : ['tickwell'])));
+    const names = only ?? Object.keys(await packed.load('ESM', ...entries));
     expect(Object.keys(await load()).sort()).toEqual(names.toSorted());
   });
 
-  it('keeps the names of its classes', async () => expectClassNames(await load()));
+  if (entries.includes('tickwell')) {
+    it('keeps the names of its classes', async () => expectClassNames(await load()));
 
-  it('ticks', async () => {
-    const { TaskTimer, Ticker } = await load();
-    const timer = new (TaskTimer ?? Ticker)('5ms');
-    await new Promise((resolve) => timer.on('tick', ({ tick }) => tick === 3 && resolve(timer.stop())).start());
-    expect(timer.tickCount).toBe(3);
-  });
+    it('ticks', async () => {
+      const { TaskTimer, Ticker } = await load();
+      const timer = new (TaskTimer ?? Ticker)('5ms');
+      await new Promise((resolve) => timer.on('tick', ({ tick }) => tick === 3 && resolve(timer.stop())).start());
+      expect(timer.tickCount).toBe(3);
+    });
+  }
+
+  if (entries.includes('tickwell/lite')) {
+    it('counts down', async () => {
+      const count = (await load()).countdown('10ms', { step: '5ms' });
+      count.start();
+      await new Promise((resolve) => count.subscribe(({ state }) => state === 'done' && resolve()));
+      expect(count.value.remaining).toBe(0);
+    });
+  }
 
   it('is ASCII, so that a page of any encoding can load it', () => {
     expect(read(script).match(/\P{ASCII}/gu)).toBe(null);

@@ -1,0 +1,2 @@
+// The entry of dist/tickwell.ticker.min.js.
+export { Ticker } from './core/ticking/ticker.js';
