@@ -1,6 +1,7 @@
 // The table of run policies, and the set of them that a task has.
 import type { DueRun } from '../due-run.js';
-import { type Reader, readBoolean, wholeNumber } from '../input/readers.js';
+import type { ValuesOf } from '../input/option.js';
+import { readBoolean, wholeNumber } from '../input/readers.js';
 import { backoff } from './policies/backoff.js';
 import { until, when } from './policies/conditions.js';
 import { startDate, stopDate } from './policies/dates.js';
@@ -30,22 +31,19 @@ export const POLICIES = {
 };
 
 /** The limits that hold for the runs of every task. */
-export const LIMIT_READERS = {
-  enabled: readBoolean,
-  totalRuns: wholeNumber(0, true),
-  concurrency: wholeNumber(1, true),
+export const LIMITS = {
+  enabled: { read: readBoolean, default: true },
+  totalRuns: { read: wholeNumber(0, true), default: null },
+  concurrency: { read: wholeNumber(1, true), default: 1 },
 };
 
 type PolicyName = keyof typeof POLICIES;
-type ValueOf<Read> = Read extends Reader<infer Value> ? Value : never;
 
 /** A task's checked options, as far as running reads them. */
-export type RunSettings = { readonly [Name in PolicyName]?: ValueOf<(typeof POLICIES)[Name]['read']> } & {
-  readonly [Name in keyof typeof LIMIT_READERS]?: ValueOf<(typeof LIMIT_READERS)[Name]>;
-};
+export type RunSettings = ValuesOf<typeof POLICIES & typeof LIMITS>;
 
 /** The options that `Policies` is made from. */
-export const RUN_OPTIONS = Object.keys({ ...POLICIES, ...LIMIT_READERS });
+export const RUN_OPTIONS = Object.keys({ ...POLICIES, ...LIMITS });
 
 /** The policies of a task by the names of their options, in the order of the table. */
 export type NamedPolicies = Partial<Record<PolicyName, Policy>>;
@@ -96,9 +94,9 @@ export class Policies {
     this.watchesEnds = all.some((policy) => policy.onOutcome || policy.onEnd);
   }
 
-  /** All runs are skipped before this monotonic time. */
-  get restsUntil(): number {
-    return Math.max(...this.all.map((policy) => policy.restsUntil ?? -Infinity));
+  /** The latest date until which a policy would skip a run at this date, or -Infinity. */
+  skipsUntil(date: number): number {
+    return Math.max(...this.all.map((policy) => policy.skipsUntil?.(date) || -Infinity));
   }
 
   /** The first reason that a policy gives to skip a due run. */

@@ -55,8 +55,6 @@ export interface Policy {
   onEnd?(run: PolicyRun, now: number): void;
   /** For a forecast: if a run at this date would be skipped, the date from which runs start again, or Infinity. */
   skipsUntil?(date: number): number | false;
-  /** It skips all runs before this monotonic time. */
-  readonly restsUntil?: number;
 }
 
 /** `aborted`: it ended after an abort, and did not fail. */

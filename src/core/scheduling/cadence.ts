@@ -1,6 +1,6 @@
 import type { DueRun } from '../due-run.js';
 import type { Period } from '../input/duration.js';
-import type { Reader } from '../input/readers.js';
+import type { Option } from '../input/option.js';
 import type { Timeline } from './timeline.js';
 
 /** Where one task stands in its cadence. The planner makes a new one each time that it plans the task. */
@@ -89,8 +89,7 @@ export interface Start extends CarryOver {
 }
 
 /** A cadence as an option of a task. */
-export interface CadenceOption<Value> {
-  readonly read: Reader<Value>;
+export interface CadenceOption<Value> extends Option<Value> {
   create(value: Value, start: Start): Cadence;
   /** The cadence in words, such as "every 5 seconds". */
   describe(value: Value, settings: SharedSettings): string;

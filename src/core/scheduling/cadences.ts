@@ -1,7 +1,7 @@
 // The table of cadences, and the options that go with them.
-import { readDate } from '../input/date.js';
 import { readDuration } from '../input/duration.js';
-import { oneOf, type Reader, wholeNumber } from '../input/readers.js';
+import { dateOption, type ValuesOf } from '../input/option.js';
+import { oneOf, wholeNumber } from '../input/readers.js';
 import type { CadenceOption, SharedSettings } from './cadence.js';
 import { at } from './cadences/at.js';
 import { cooldown } from './cadences/cooldown.js';
@@ -22,19 +22,15 @@ export const CADENCE_NAMES = Object.keys(CADENCES) as CadenceName[];
 export const CADENCE_OPTIONS = [...CADENCE_NAMES, 'tickDelay', 'lastRunAt'] as const;
 
 /** The options that scheduling reads besides the cadences. */
-export const SCHEDULING_READERS = {
-  tickDelay: wholeNumber(0),
-  lastRunAt: readDate,
-  duration: readDuration,
-  catchUp: oneOf('all', 'latest'),
+export const SCHEDULING_OPTIONS = {
+  tickDelay: { read: wholeNumber(0), default: 0 },
+  lastRunAt: dateOption,
+  duration: { read: readDuration },
+  catchUp: { read: oneOf('all', 'latest') },
 };
-
-type ValueOf<Option> = Option extends { read: Reader<infer Value> } ? Value : never;
 
 /** A task's checked options, as far as scheduling reads them. */
-export type CadenceSettings = SharedSettings & { readonly lastRunAt?: number; readonly duration?: number } & {
-  readonly [Name in CadenceName]?: ValueOf<(typeof CADENCES)[Name]>;
-};
+export type CadenceSettings = SharedSettings & ValuesOf<typeof CADENCES & typeof SCHEDULING_OPTIONS>;
 
 export function cadenceNameOf(settings: CadenceSettings): CadenceName {
   for (const name of CADENCE_NAMES) if (name in settings) return name;

@@ -2,37 +2,41 @@ import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import type { Cadence } from './cadence.js';
 import type { Timeline } from './timeline.js';
 
-/** What keeps a task from running, besides its cadence. */
-export interface Bounds {
-  /** It skips its runs for so many ms from now. */
-  rest: number;
-  stopDate: number;
-  /** The timer time at which its `duration` ends. */
-  endsAt: number;
-}
-
 /** A next run: its date in epoch ms, and the ms until then. */
 export interface Forecast {
   date: number;
   remaining: number;
 }
 
-/** Up to `count` next runs of a cadence, as far as they can be known. */
+/**
+ * Up to `count` next runs of a cadence, as far as they can be known. `endsAt`: the timer time at which the task's
+ * `duration` ends. `skipsUntil` gives a later date for a run that the task's policies would skip.
+ */
 export function forecast(
   cadence: Cadence,
   timeline: Timeline,
   count: number,
-  { rest, stopDate, endsAt }: Bounds,
+  { endsAt, skipsUntil }: { endsAt: number; skipsUntil(date: number): number },
 ): Forecast[] {
   const now = timeline.grid.time;
   const today = timeline.clock.wallTime();
-  const isDate = cadence.unit === 'date';
-  const present = isDate ? today : now;
-  return cadence
-    .upcoming(timeline, rest > 0 ? present + rest : -Infinity, count)
-    .map((time) => ({ date: isDate ? time : today + (time - now), remaining: time - present }))
-    .filter(({ date, remaining }) => date < stopDate && now + remaining <= endsAt + EPSILON)
-    .map(({ date, remaining }) => ({ date, remaining: Math.max(0, remaining) }));
+  const present = cadence.unit === 'date' ? today : now;
+  const runs: Forecast[] = [];
+  /** Lists the runs from a date on. If it meets one that would be skipped, it returns the date to go on from. */
+  const listFrom = (from: number): number => {
+    for (const time of cadence.upcoming(timeline, present + (from - today), count - runs.length)) {
+      const remaining = time - present;
+      if (now + remaining > endsAt + EPSILON) break;
+      const date = today + remaining;
+      const until = skipsUntil(date);
+      // Rounding can put a run a little before `from`.
+      if (until > Math.max(date, from + 1)) return until;
+      runs.push({ date, remaining: Math.max(0, remaining) });
+    }
+    return Infinity;
+  };
+  for (let from = -Infinity; from < Infinity; ) from = listFrom(from);
+  return runs;
 }
 
 /** The timer time at which a cadence is next due. It has none if it follows the calendar, or has no next turn. */

@@ -10,15 +10,7 @@ import { ENTRY } from './entry-key.js';
 import { Event, type TaskFacts, type TaskPayloads } from './events.js';
 import { TaskEntry } from './task-entry.js';
 import type { OptionsOfTask, TaskProperties } from './task-options.js';
-import {
-  DEFAULTS,
-  differs,
-  OPTION_NAMES,
-  type OptionName,
-  readTaskOptions,
-  STATE_NAMES,
-  type TaskSettings,
-} from './task-settings.js';
+import { differs, OPTION_NAMES, readBack, readTaskOptions, STATE_NAMES, type TaskSettings } from './task-settings.js';
 
 /** What `task.toJSON()` gives: its options and state, without functions. */
 export type TaskJSON<TData = unknown> = Pick<BaseTask<TData, unknown>, 'id' | (typeof STATE_NAMES)[number]> &
@@ -27,7 +19,6 @@ export type TaskJSON<TData = unknown> = Pick<BaseTask<TData, unknown>, 'id' | (t
     schedule?: Schedule;
   };
 
-const DATES = ['at', 'startDate', 'stopDate', 'lastRunAt'];
 /** The options that tasktimer has. There, `reset()` with a callback sets those it does not name to their defaults. */
 const TASKTIMER_OPTIONS = [
   'enabled',
@@ -40,20 +31,13 @@ const TASKTIMER_OPTIONS = [
   'stopDate',
 ];
 /** The options that can be changed by assignment. */
-const SETTABLE = [...TASKTIMER_OPTIONS.filter((name) => !DATES.includes(name)), 'lead', 'data'];
+const SETTABLE = [...TASKTIMER_OPTIONS.filter((name) => !name.endsWith('Date')), 'lead', 'data'];
 
 const readEventName = oneOf(...Object.values(Event).filter((name) => name.startsWith('task')));
 const readCount = readNumber(
   'a whole number from 0 to 10000',
   (count) => Number.isInteger(count) && count >= 0 && count <= 10_000,
 );
-
-function optionOf({ callback, settings }: TaskEntry, name: OptionName | 'callback'): unknown {
-  if (name === 'callback') return callback;
-  if (name === 'catchUp') return settings.catchUp ?? cadenceOf(settings)[0].catchUp ?? 'latest';
-  const value = settings[name];
-  return value === undefined ? DEFAULTS[name] : DATES.includes(name) ? new Date(value as number) : value;
-}
 
 function change(entry: TaskEntry, options: unknown, old: TaskSettings, resets: boolean): void {
   if (entry.controller && !entry.isChangedByController) throw entry.controller.refusal('a change');
@@ -88,7 +72,7 @@ export class BaseTask<TData, TTimer> {
       const property: PropertyDescriptor & ThisType<BaseTask<unknown, unknown>> = {
         configurable: true,
         get() {
-          return optionOf(this.#entry, name);
+          return name === 'callback' ? this.#entry.callback : readBack(name, this.#entry.settings);
         },
         set(value) {
           this.update({ [name]: value });

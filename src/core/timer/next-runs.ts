@@ -29,8 +29,7 @@ export class NextRuns {
     // Its next run depends on the end of this one.
     if (cadence.afterRun && task.isBusy) return [];
     return forecast(cadence, this.#timeline, most, {
-      rest: task.policies.restsUntil - this.#timeline.clock.now(),
-      stopDate: task.settings.stopDate ?? Infinity,
+      skipsUntil: (date) => task.policies.skipsUntil(date),
       endsAt: this.#planner.endOf(task),
     });
   }

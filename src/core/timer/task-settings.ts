@@ -1,30 +1,38 @@
 // Turns the options of a task into checked settings. Each option's reader lives with its cadence or policy.
+import type { Option, ValuesOf } from '../input/option.js';
 import { conflict, isObject, type Reader, readBoolean, readOptions, refuse, show } from '../input/readers.js';
 import { label } from '../input/task-id.js';
-import { LIMIT_READERS, POLICIES, type RunSettings } from '../running/policies.js';
+import { LIMITS, POLICIES } from '../running/policies.js';
 import type { Callback } from '../running/task-runs.js';
 import {
   CADENCE_NAMES,
   CADENCE_OPTIONS,
   CADENCES,
   type CadenceName,
-  type CadenceSettings,
   cadenceNameOf,
   cadenceOf,
   periodOf,
-  SCHEDULING_READERS,
+  SCHEDULING_OPTIONS,
 } from '../scheduling/cadences.js';
 
 export { CADENCE_OPTIONS };
 
-/** A task's checked options, but for its callback. It holds only those that differ from their default. */
-export type TaskSettings = CadenceSettings &
-  RunSettings & {
-    readonly lead?: boolean;
-    readonly monitored?: boolean;
-    readonly removeOnCompleted?: boolean;
-    readonly data?: unknown;
-  };
+const readAnything: Reader<unknown> = (value) => value;
+
+/** Every option of a task, but for its id and its callback. */
+const OPTIONS = {
+  ...CADENCES,
+  ...SCHEDULING_OPTIONS,
+  ...LIMITS,
+  ...POLICIES,
+  lead: { read: readBoolean, default: false },
+  monitored: { read: readBoolean, default: true },
+  removeOnCompleted: { read: readBoolean, default: false },
+  data: { read: readAnything, equals: Object.is },
+};
+
+/** A task's checked options. It holds only those that differ from their default. */
+export type TaskSettings = ValuesOf<typeof OPTIONS>;
 
 /** All that a task is made from. */
 export interface TaskDefinition {
@@ -34,37 +42,15 @@ export interface TaskDefinition {
 
 export type OptionName = keyof TaskSettings;
 
-const readAnything: Reader<unknown> = (value) => value;
+export const OPTION_NAMES = ['callback', ...Object.keys(OPTIONS)] as ('callback' | OptionName)[];
 
-const readersOf = (table: Record<string, { read: Reader<unknown> }>): Record<string, Reader<unknown>> =>
-  Object.fromEntries(Object.entries(table).map(([name, { read }]) => [name, read]));
+const optionOf = (name: string) => OPTIONS[name as OptionName] as Option<unknown>;
 
-const SETTING_READERS = {
-  ...readersOf(CADENCES),
-  ...SCHEDULING_READERS,
-  ...LIMIT_READERS,
-  ...readersOf(POLICIES),
-  lead: readBoolean,
-  monitored: readBoolean,
-  removeOnCompleted: readBoolean,
-  data: readAnything,
-};
-
-const READERS = { id: readAnything, callback: readAnything, ...SETTING_READERS, immediate: readBoolean };
-
-export const OPTION_NAMES = ['callback', ...Object.keys(SETTING_READERS)] as ('callback' | OptionName)[];
-
-export const DEFAULTS: Partial<Record<OptionName, unknown>> = {
-  tickInterval: 1,
-  tickDelay: 0,
-  totalRuns: null,
-  lead: false,
-  defer: false,
-  concurrency: 1,
-  overlap: 'skip',
-  monitored: true,
-  enabled: true,
-  removeOnCompleted: false,
+const READERS = {
+  id: readAnything,
+  callback: readAnything,
+  ...Object.fromEntries(Object.entries(OPTIONS).map(([name, { read }]) => [name, read])),
+  immediate: readBoolean,
 };
 
 /** What `task.toJSON()` gives besides options. */
@@ -142,7 +128,7 @@ export function readTaskOptions(id: string, input: unknown, old?: TaskDefinition
   for (const name in named) {
     const value = named[name];
     if (name === 'id' || name === 'callback' || name === 'immediate') continue;
-    if (value !== undefined && value !== DEFAULTS[name as OptionName]) settings[name] = value;
+    if (value !== undefined && value !== optionOf(name).default) settings[name] = value;
   }
   // Readers take null for "not set", but data is the user's own.
   if ('data' in named && (input as TaskSettings).data === null) settings.data = null;
@@ -153,9 +139,21 @@ export function readTaskOptions(id: string, input: unknown, old?: TaskDefinition
   return { callback: callback as Callback, settings };
 }
 
-/** Whether an option differs. The objects that tickwell makes itself, such as ranges, compare by value. */
+/** An option as the task's property of that name gives it. */
+export function readBack(name: OptionName, settings: TaskSettings): unknown {
+  const [option, value] = [optionOf(name), settings[name]];
+  if (value === undefined) return name === 'catchUp' ? (cadenceOf(settings)[0].catchUp ?? 'latest') : option.default;
+  return option.readBack ? option.readBack(value) : value;
+}
+
+function haveEqualFields(a: unknown, b: unknown): boolean {
+  return isObject(a) && isObject(b) && Object.keys({ ...a, ...b }).every((field) => a[field] === b[field]);
+}
+
+/** Whether an option differs between two settings. */
 export function differs(name: OptionName, before: TaskSettings, after: TaskSettings): boolean {
   const [a, b] = [before[name], after[name]];
-  const byValue = name !== 'data' && name !== 'schedule' && isObject(a) && isObject(b);
-  return byValue ? JSON.stringify(a) !== JSON.stringify(b) : !Object.is(a, b);
+  if (Object.is(a, b)) return false;
+  const { equals = haveEqualFields } = optionOf(name);
+  return a === undefined || b === undefined || !equals(a, b);
 }

@@ -1,5 +1,5 @@
 import type { DueRun } from '../../due-run.js';
-import { readDate } from '../../input/date.js';
+import { dateOption } from '../../input/option.js';
 import type { Cadence, CadenceOption, CadenceTask } from '../cadence.js';
 import type { Timeline } from '../timeline.js';
 
@@ -39,7 +39,7 @@ class At implements Cadence {
 
 /** Runs once at a date, or straight away if that has passed. */
 export const at: CadenceOption<number> = {
-  read: readDate,
+  ...dateOption,
   isSingle: true,
   followsCalendar: true,
   create: (date, { task }) => new At(Math.max(date, task.settings.startDate ?? date)),

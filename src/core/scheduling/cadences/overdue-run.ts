@@ -23,7 +23,8 @@ class OverdueRun implements Cadence {
   }
 
   upcoming(timeline: Timeline, earliest: number, count: number): number[] {
-    return [this.next, ...this.#cadence.upcoming(timeline, earliest, count - 1)].slice(0, count);
+    const later = this.#cadence.upcoming(timeline, earliest, count);
+    return this.next < earliest ? later : [this.next, ...later].slice(0, count);
   }
 
   successor(): Cadence {

@@ -101,6 +101,7 @@ class CalendarTimes implements Cadence {
 /** Runs at the times of a cron pattern, or of any other schedule. */
 export const schedule: CadenceOption<Schedule> = {
   read: readSchedule,
+  equals: Object.is,
   takesLastRunAt: true,
   followsCalendar: true,
   create: (times, start) => new CalendarTimes(times, start),

@@ -47,6 +47,7 @@ const ticks = (count: number): string => `${count} tick${count === 1 ? '' : 's'}
 /** Runs on every so many ticks. This is also the cadence of a task that names none. */
 export const tickInterval: CadenceOption<number> = {
   read: wholeNumber(1),
+  default: 1,
   catchUp: 'all',
   create(interval, start) {
     const { timeline, dueAt, firstTick } = start;
