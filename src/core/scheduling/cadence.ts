@@ -1,6 +1,7 @@
 import type { DueRun } from '../due-run.js';
 import type { Period } from '../input/duration.js';
 import type { Option } from '../input/option.js';
+import type { CarryOver } from './carry-overs.js';
 import type { Timeline } from './timeline.js';
 
 /** Where one task stands in its cadence. The planner makes a new one each time that it plans the task. */
@@ -20,10 +21,13 @@ export interface Cadence {
   /** Its first run makes up for one that was due before the task was planned. */
   readonly isOverdue?: boolean;
 
-  /** The task has its turn: moves on, and returns what is due. `endsAt`: the timer time at which its `duration` ends. */
-  take(timeline: Timeline, task: CadenceTask, endsAt: number): DueRun | undefined;
+  /**
+   * The task has its turn: moves on, and returns what is due. Nothing is due after `end`, which the task's window
+   * sets. That is a date if the unit is `date`, and else a timer time.
+   */
+  take(timeline: Timeline, task: CadenceTask, end: number): DueRun | undefined;
   /** How many runs are due and have not been taken: by now, or by the timer time `limit`. */
-  countDue(timeline: Timeline, task: CadenceTask, endsAt: number, limit?: number): number;
+  countDue(timeline: Timeline, end: number, limit?: number): number;
   /** Up to `count` next runs from `earliest` on: as dates if the unit is `date`, or else as timer times. */
   upcoming(timeline: Timeline, earliest: number, count: number): number[];
 
@@ -37,15 +41,13 @@ export interface Cadence {
   putBack?(): void;
   /** The cadence that follows this one, after its turn. */
   successor?(): Cadence;
-  /** What the task's next cadence needs to know. */
-  readonly carryOver?: CarryOver;
+  /** The last calendar time that it has taken, which the task's next cadence must not take again. */
+  readonly takenAt?: number;
 }
 
 /** The options that cadences share. */
 export interface SharedSettings {
   readonly tickDelay?: number;
-  readonly startDate?: number;
-  readonly stopDate?: number;
   readonly catchUp?: 'all' | 'latest';
   readonly enabled?: boolean;
 }
@@ -56,18 +58,8 @@ export interface CadenceTask {
   readonly settings: SharedSettings;
   /** It has runs in flight or waiting. */
   readonly isBusy: boolean;
-}
-
-/** What is known of a task from before it is planned. All times are in epoch ms. */
-export interface CarryOver {
-  /** The option of that name, until it has been used. */
-  readonly lastRunAt?: number;
-  /** When its next run is due, as stored before a restart. */
-  readonly dueAt?: number;
-  /** The last calendar time that it has taken. */
-  readonly takenAt?: number;
-  /** Its `startDate` was the present moment when it was given. */
-  readonly startsNow?: boolean;
+  /** The tick count when it was added, or 0 if the timer has started since. Only scheduling writes it. */
+  addedOnTick: number;
 }
 
 /** What a cadence begins with. */
@@ -79,11 +71,10 @@ export interface Start extends CarryOver {
   /** Gives a number from a range. A forecast passes one that uses up no chance. */
   readonly draw: (period: Period) => number;
   /** The first tick on which the task can have a turn. */
-  readonly firstTick: number;
-  /** The tick count when the task was added, or 0 if the timer has started since. */
-  readonly addedOnTick: number;
-  /** The task has been waiting for its `startDate`, so the times since then are due. */
-  readonly wasAwaited: boolean;
+  readonly openTick: number;
+  readonly startDate: number | undefined;
+  /** `awaited`: the task has waited for that date. `now`: the date was the present moment when it was given. */
+  readonly opening: 'awaited' | 'now' | undefined;
   /** Reports an error of the user's own schedule. */
   reportError(error: unknown): void;
 }

@@ -1,20 +1,22 @@
-import type { CarryOver } from './cadence.js';
+/** What is known of a task from before it is planned. All times are in epoch ms. */
+export interface CarryOver {
+  /** The option of that name, until it has been used. */
+  readonly lastRunAt?: number;
+  /** When its next run is due, as stored before a restart. */
+  readonly dueAt?: number;
+  /** The last calendar time that it has taken. */
+  readonly takenAt?: number;
+}
 
-/** A `startDate` that is at most so many ms old when it is given was meant as "now". */
-const MEANT_AS_NOW = 50;
-
-/** What is known of tasks from before their next cadence begins. Few tasks have any of it. */
+/** Keeps that for each task, until its next cadence begins. Few tasks have any of it. */
 export class CarryOvers<Task extends object> {
   #byTask: WeakMap<Task, CarryOver> | undefined;
 
+  /** A field that is given as `undefined` is forgotten. */
   add(task: Task, carryOver: CarryOver): void {
     if (!this.#byTask?.has(task) && Object.values(carryOver).every((value) => value === undefined)) return;
     this.#byTask ??= new WeakMap();
     this.#byTask.set(task, { ...this.#byTask.get(task), ...carryOver });
-  }
-
-  noteStartDate(task: Task, startDate: number, now: number): void {
-    if (startDate <= now && now - startDate <= MEANT_AS_NOW) this.add(task, { startsNow: true });
   }
 
   get(task: Task): CarryOver | undefined {

@@ -3,15 +3,13 @@ import type { CadenceSettings } from './cadences.js';
 
 /** A task, as scheduling knows it. */
 export interface PlannedTask extends CadenceTask {
-  readonly settings: CadenceSettings;
+  readonly settings: CadenceSettings & { readonly startDate?: number; readonly stopDate?: number };
   /** Whether it has been ended from outside its cadence, as by `complete()`. */
   readonly isClosed: boolean;
 
   // Only scheduling writes the rest. It is kept on the task because a lookup for each run would cost too much.
   /** Its place among the timer's tasks, from 1. It is 0 while the task is in no timer. */
   place: number;
-  /** The tick count when it was added, or 0 if the timer has started since. */
-  addedOnTick: number;
   /** It has one while it is planned. One that has run out stays, so that a restart does not begin it again. */
   cadence: Cadence | undefined;
 }

@@ -1,8 +1,7 @@
 import type { DueRun } from '../due-run.js';
-import { EPSILON } from '../ticking/tick-grid.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
 import { BetweenTicks } from './between-ticks.js';
-import type { Cadence, CarryOver, Start } from './cadence.js';
+import type { Cadence, Start } from './cadence.js';
 import { cadenceOf } from './cadences.js';
 import { CarryOvers } from './carry-overs.js';
 import type { PlannedTask, TurnOrder } from './planned-task.js';
@@ -20,6 +19,17 @@ export interface PlannerCallbacks<Task> {
   /** A task's own schedule is at fault. */
   onError(error: unknown, task: Task): void;
   turnOrder: TurnOrder<Task>;
+}
+
+/** What an update means for a task's plan. */
+export interface Replan {
+  /** The names of the options that differ. */
+  readonly changed: ReadonlySet<string>;
+  readonly isNewCadence: boolean;
+  /** Its cadence begins again, even if it had run out. */
+  readonly reopens: boolean;
+  /** Its `duration` begins again with its cadence. */
+  readonly restartsDuration: boolean;
 }
 
 /** Looking ahead must not use up chance, so what is still to be drawn counts as its least. */
@@ -45,7 +55,7 @@ export class Planner<Task extends PlannedTask> {
     this.#timeline = timeline;
     this.#callbacks = callbacks;
     this.#betweenTicks = new BetweenTicks(timeline, loop.alarms);
-    this.#windows = new Windows(loop.grid, { onOpen: (task) => this.#open(task), onClose: callbacks.onWindowClosed });
+    this.#windows = new Windows(timeline, { onOpen: (task) => this.#open(task), onClose: callbacks.onWindowClosed });
     this.#onTicks = new TickQueue(loop.grid, () => {
       this.#betweenTicks.renumber();
       this.#windows.renumber();
@@ -57,11 +67,14 @@ export class Planner<Task extends PlannedTask> {
     return Math.min(this.#onTicks.firstTick, this.#windows.firstTick, this.#betweenTicks.tickBeforeDate);
   }
 
-  /** Gives a task that joins the timer its place. */
-  enrol(task: Task): void {
+  /** Gives a task that joins the timer its place, and plans it. `isNew`: it has never been in a timer. */
+  join(task: Task, { isNew }: { isNew: boolean }): void {
+    const { lastRunAt } = task.settings;
+    if (isNew && lastRunAt !== undefined) this.#carryOvers.add(task, { lastRunAt });
+    this.#windows.noteStartDate(task);
     this.#loop.refresh();
-    task.addedOnTick = this.#loop.grid.count;
     this.#onTicks.enrol(task);
+    this.plan(task);
   }
 
   /** Frees the place of a task that leaves. It must have been unplanned. */
@@ -69,18 +82,9 @@ export class Planner<Task extends PlannedTask> {
     this.#onTicks.dismiss(task);
   }
 
-  /** Tells the task's next cadence what came before it. */
-  carryOver(task: Task, carryOver: CarryOver): void {
-    this.#carryOvers.add(task, carryOver);
-  }
-
-  /** A task has just been given a `startDate`. */
-  noteStartDate(task: Task, startDate: number): void {
-    this.#carryOvers.noteStartDate(task, startDate, this.#timeline.clock.wallTime());
-  }
-
-  /** Plans a task, with its window, as soon as it has been enrolled or the timer has started. */
+  /** Plans a task, with its window, as soon as it has joined or the timer has started. */
   plan(task: Task): void {
+    task.addedOnTick = this.#loop.grid.count;
     if (!this.#isActive(task)) return;
     this.#windows.planStop(task);
     this.#planCadence(task, { restartsDuration: true });
@@ -94,35 +98,27 @@ export class Planner<Task extends PlannedTask> {
     return due;
   }
 
-  /** Starts a task's cadence over, after `change`. Returns how many due runs that cancels. */
-  replan(task: Task, { restartsDuration = false, change = () => {} } = {}): number {
-    this.#loop.refresh();
-    const { cadence } = task;
-    const hasTurn = !!cadence && this.#hasTurn(task, cadence);
-    const isTurnOnTime = hasTurn && (cadence.unit === 'time' || cadence.next === this.#loop.grid.count);
-    const wasBeforeStart = this.#windows.isBeforeStart(task);
-    const due = this.#unplanCadence(task);
-    change();
-    if (this.#isActive(task))
-      this.#planCadence(task, { restartsDuration: restartsDuration || wasBeforeStart, hasTurn });
-    // A task that keeps its turn on this tick has lost nothing.
-    return isTurnOnTime && task.cadence && this.#hasTurn(task, task.cadence) ? due - 1 : due;
+  /** Plans again what an update touches. `change` gives the task its new options. Returns how many due runs that cancels. */
+  update(task: Task, { changed, isNewCadence, reopens, restartsDuration }: Replan, change: () => void): number {
+    const changeWithPast = (): void => {
+      change();
+      if (reopens) task.cadence = undefined;
+      if (reopens || isNewCadence) this.#carryOvers.add(task, { dueAt: undefined });
+      if (changed.has('lastRunAt'))
+        this.#carryOvers.add(task, { lastRunAt: task.settings.lastRunAt, takenAt: undefined });
+      if (changed.has('startDate')) this.#windows.noteStartDate(task);
+    };
+    let cancelled = 0;
+    if (reopens || isNewCadence) cancelled = this.#replan(task, changeWithPast, { restartsDuration });
+    else changeWithPast();
+    if (reopens || changed.has('stopDate') || changed.has('duration'))
+      this.#replanWindow(task, { restartsDuration: !restartsDuration && changed.has('duration') });
+    return cancelled;
   }
 
-  /** Follows a change of `stopDate`. With `restartsDuration`, the task's `duration` counts from now. */
-  replanWindow(task: Task, { restartsDuration = false } = {}): void {
-    if (!this.#loop.isStarted || task.isClosed) return;
-    this.#loop.refresh();
-    this.#windows.planStop(task);
-    if (restartsDuration) this.#windows.planEnd(task);
-    // A turn that lay beyond the old window may have been passed over.
-    if (task.cadence) this.#betweenTicks.put(task, task.cadence);
-    this.#setAlarms();
-  }
-
-  /** Lets a cadence that has run out begin again, at the next plan. */
-  reopen(task: Task): void {
-    task.cadence = undefined;
+  /** Has a task's next run be due at a date. */
+  restore(task: Task, dueAt: number): void {
+    this.#replan(task, () => this.#carryOvers.add(task, { dueAt }));
   }
 
   /** A task's only run has not started after all. Returns whether its cadence takes it back. */
@@ -136,7 +132,7 @@ export class Planner<Task extends PlannedTask> {
     const [{ followsCalendar, isSingle }] = cadenceOf(task.settings);
     const isBeforeStart = (task.settings.startDate ?? -Infinity) > this.#timeline.clock.wallTime();
     if ((followsCalendar && !isSingle) || isBeforeStart) {
-      this.replan(task, { change: () => this.#carryOvers.add(task, { takenAt: undefined }) });
+      this.#replan(task, () => this.#carryOvers.add(task, { takenAt: undefined }));
     }
   }
 
@@ -212,6 +208,33 @@ export class Planner<Task extends PlannedTask> {
     return cadence.unit === 'tick' || (this.#onTicks.isServing && !(this.#moved.size && this.#moved.has(task)));
   }
 
+  /** Starts a task's cadence over, after `change`. Returns how many due runs that cancels. */
+  #replan(task: Task, change: () => void, { restartsDuration = false } = {}): number {
+    this.#loop.refresh();
+    const { cadence } = task;
+    const hasTurn = !!cadence && this.#hasTurn(task, cadence);
+    const isTurnOnTime = hasTurn && (cadence.unit === 'time' || cadence.next === this.#loop.grid.count);
+    const openTick = hasTurn ? this.#loop.grid.count : this.#timeline.openTick;
+    const wasBeforeStart = this.#windows.isBeforeStart(task);
+    const due = this.#unplanCadence(task);
+    change();
+    if (this.#isActive(task))
+      this.#planCadence(task, { restartsDuration: restartsDuration || wasBeforeStart }, { openTick });
+    // A task that keeps its turn on this tick has lost nothing.
+    return isTurnOnTime && task.cadence && this.#hasTurn(task, task.cadence) ? due - 1 : due;
+  }
+
+  /** Follows a change of where a task's window closes. With `restartsDuration`, its `duration` counts from now. */
+  #replanWindow(task: Task, { restartsDuration = false }): void {
+    if (!this.#loop.isStarted || task.isClosed) return;
+    this.#loop.refresh();
+    this.#windows.planStop(task);
+    if (restartsDuration) this.#windows.planEnd(task);
+    // A turn that lay beyond the old window may have been passed over.
+    if (task.cadence) this.#betweenTicks.put(task, task.cadence);
+    this.#setAlarms();
+  }
+
   /** Returns the cadence, and the `delay` that was drawn for it. */
   #createCadence(task: Task, differences: Partial<Start>): [Cadence, number] {
     const timeline = this.#timeline;
@@ -224,24 +247,21 @@ export class Planner<Task extends PlannedTask> {
       task,
       delay,
       draw,
-      firstTick: timeline.openTick,
-      addedOnTick: task.addedOnTick,
-      wasAwaited: false,
+      openTick: timeline.openTick,
+      startDate: settings.startDate,
+      opening: this.#windows.startingNow.has(task) ? 'now' : undefined,
       reportError: (error) => this.#callbacks.onError(error, task),
     };
     const carryOver = this.#carryOvers.get(task);
     return [option.create(value, Object.assign(start, carryOver, differences)), delay ?? 0];
   }
 
-  #planCadence(task: Task, { restartsDuration = false, hasTurn = false, wasAwaited = false }): void {
-    const { clock, grid } = this.#timeline;
-    const { startDate } = task.settings;
+  #planCadence(task: Task, { restartsDuration = false }, differences: Partial<Start> = {}): void {
     let delay = 0;
-    if (startDate !== undefined && startDate > clock.wallTime()) {
-      this.#windows.awaitStart(task, startDate);
-    } else {
-      [task.cadence, delay] = this.#createCadence(task, hasTurn ? { firstTick: grid.count } : { wasAwaited });
+    if (!this.#windows.awaitStart(task)) {
+      [task.cadence, delay] = this.#createCadence(task, differences);
       this.#carryOvers.delete(task);
+      this.#windows.startingNow.delete(task);
       this.#put(task, task.cadence);
     }
     if (restartsDuration) this.#windows.planEnd(task, delay);
@@ -255,12 +275,12 @@ export class Planner<Task extends PlannedTask> {
     this.#loop.refresh();
     this.#betweenTicks.remove(task);
     task.cadence = undefined;
-    if (cadence.carryOver) this.#carryOvers.add(task, cadence.carryOver);
-    return cadence.countDue(this.#timeline, task, this.#windows.endOf(task), limit);
+    if (cadence.takenAt !== undefined) this.#carryOvers.add(task, { takenAt: cadence.takenAt });
+    return cadence.countDue(this.#timeline, this.#windows.endFor(task, cadence), limit);
   }
 
   #open(task: Task): void {
-    this.#planCadence(task, { restartsDuration: true, wasAwaited: true });
+    this.#planCadence(task, { restartsDuration: true }, { opening: 'awaited' });
     if (task.cadence?.hasRunOut) this.#callbacks.onRunOut(task);
   }
 
@@ -290,16 +310,11 @@ export class Planner<Task extends PlannedTask> {
   };
 
   #giveTurnBetweenTicks(task: Task): void {
-    const timeline = this.#timeline;
     const cadence = task.cadence as Cadence;
-    const endsAt = this.#windows.endOf(task);
-    const { stopDate = Infinity } = task.settings;
-    const latest = cadence.unit === 'date' ? timeline.latestDate(endsAt) : endsAt + EPSILON;
     // The task is about to complete, which accounts for what is overdue.
-    if (cadence.next > latest || timeline.clock.wallTime() >= stopDate) return;
-
+    if (this.#windows.closesBefore(task, cadence)) return;
     const { next } = cadence;
-    const due = cadence.take(timeline, task, endsAt);
+    const due = cadence.take(this.#timeline, task, this.#windows.endFor(task, cadence));
     task.cadence = cadence.successor?.() ?? cadence;
     if (!due && cadence.next === next) this.#betweenTicks.putUnfinished(task);
     else this.#put(task, task.cadence);

@@ -93,9 +93,4 @@ export class Timeline {
   dueOnDate(date: number, facts?: Partial<DueRun>): DueRun {
     return dueRun(date, this.clock.now() - (this.clock.wallTime() - date), facts);
   }
-
-  /** The latest calendar time that can be due: now, unless a task's `stopDate` or the end of its `duration` came first. */
-  latestDate(endsAt: number, stopDate = Infinity): number {
-    return Math.min(this.clock.wallTime() - Math.max(0, this.grid.time - endsAt), stopDate - 1);
-  }
 }

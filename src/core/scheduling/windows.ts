@@ -1,6 +1,11 @@
-import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
+import { EPSILON } from '../ticking/tick-grid.js';
 import { Agenda } from './agenda.js';
+import type { Cadence } from './cadence.js';
 import type { PlannedTask } from './planned-task.js';
+import type { Timeline } from './timeline.js';
+
+/** A `startDate` that is at most so many ms old when it is given was meant as "now". */
+const MEANT_AS_NOW = 50;
 
 interface Callbacks<Task> {
   /** A task's `startDate` has come. */
@@ -11,15 +16,17 @@ interface Callbacks<Task> {
 
 /** A task's window is the time in which it may run. It opens at `startDate`, and closes at `stopDate` or after `duration`. */
 export class Windows<Task extends PlannedTask> {
-  readonly #grid: TickGrid;
+  readonly #timeline: Timeline;
   readonly #callbacks: Callbacks<Task>;
   readonly #startDates = new Agenda<Task>();
   readonly #stopDates = new Agenda<Task>();
   /** The ends of durations, in timer time. */
   readonly #ends = new Agenda<Task>();
+  /** The tasks whose `startDate` was meant as now, until their cadence begins. */
+  readonly startingNow = new WeakSet<Task>();
 
-  constructor(grid: TickGrid, callbacks: Callbacks<Task>) {
-    this.#grid = grid;
+  constructor(timeline: Timeline, callbacks: Callbacks<Task>) {
+    this.#timeline = timeline;
     this.#callbacks = callbacks;
   }
 
@@ -30,7 +37,7 @@ export class Windows<Task extends PlannedTask> {
 
   /** The first tick on which a duration ends, or Infinity. */
   get firstTick(): number {
-    return this.#grid.tickAt(this.#ends.first);
+    return this.#timeline.grid.tickAt(this.#ends.first);
   }
 
   /** The timer time at which a task's `duration` ends, or Infinity. */
@@ -38,12 +45,38 @@ export class Windows<Task extends PlannedTask> {
     return this.#ends.timeOf(task);
   }
 
+  /** The last moment at which a cadence can be due: a timer time or, for the unit `date`, a date no later than now. */
+  endFor(task: Task, { unit }: Cadence): number {
+    if (unit !== 'date') return this.endOf(task);
+    const { clock, grid } = this.#timeline;
+    const { stopDate = Infinity } = task.settings;
+    return Math.min(clock.wallTime() - Math.max(0, grid.time - this.endOf(task)), Math.ceil(stopDate) - 1);
+  }
+
+  /** Whether a task's window closes before the turn that it is to have between ticks. */
+  closesBefore(task: Task, cadence: Cadence): boolean {
+    const { stopDate = Infinity } = task.settings;
+    return cadence.next > this.endFor(task, cadence) + EPSILON || this.#timeline.clock.wallTime() >= stopDate;
+  }
+
+  /** A task has just been given its `startDate`, if it has one. */
+  noteStartDate(task: Task): void {
+    const { startDate } = task.settings;
+    if (startDate === undefined) return;
+    const age = this.#timeline.clock.wallTime() - startDate;
+    if (age >= 0 && age <= MEANT_AS_NOW) this.startingNow.add(task);
+  }
+
   isBeforeStart(task: Task): boolean {
     return this.#startDates.timeOf(task) < Infinity;
   }
 
-  awaitStart(task: Task, startDate: number): void {
-    this.#startDates.set(task, startDate);
+  /** Has a task wait for its `startDate`, if that is still to come. Returns whether it is. */
+  awaitStart(task: Task): boolean {
+    const { startDate } = task.settings;
+    const isToCome = startDate !== undefined && startDate > this.#timeline.clock.wallTime();
+    if (isToCome) this.#startDates.set(task, startDate);
+    return isToCome;
   }
 
   forgetStart(task: Task): void {
@@ -60,7 +93,7 @@ export class Windows<Task extends PlannedTask> {
   planEnd(task: Task, delay = 0): void {
     const { duration } = task.settings;
     if (duration === undefined || this.isBeforeStart(task)) this.#ends.delete(task);
-    else this.#ends.set(task, this.#grid.time + delay + duration);
+    else this.#ends.set(task, this.#timeline.grid.time + delay + duration);
   }
 
   forget(task: Task): void {
@@ -81,7 +114,7 @@ export class Windows<Task extends PlannedTask> {
     });
     // The date itself is outside the window.
     this.#stopDates.serveThrough(now, (task, date) =>
-      this.#callbacks.onClose(task, this.#grid.timeOfDate(date) - 3 * EPSILON),
+      this.#callbacks.onClose(task, this.#timeline.grid.timeOfDate(date) - 3 * EPSILON),
     );
   }
 

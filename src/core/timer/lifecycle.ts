@@ -8,7 +8,8 @@ import { REPLANNED, type TaskFacts } from './events.js';
 import type { SharedSettings } from './shared-settings.js';
 import type { TaskEntry, TaskOwner, UpdateMode } from './task-entry.js';
 import { isAwaited, type TaskList } from './task-list.js';
-import { checkFitsInterval, differs, type OptionName, type TaskDefinition } from './task-settings.js';
+import { checkFitsInterval, type TaskDefinition } from './task-settings.js';
+import { decideUpdate } from './update.js';
 
 /** What the lifecycle is made from. */
 export interface LifecycleParts {
@@ -31,9 +32,6 @@ export interface Progress {
   completed?: boolean;
 }
 
-/** The options that can end a task before its cadence does. */
-const ENDING_OPTIONS = ['stopDate', 'duration', 'until'] as const;
-
 /** The life of a task in a timer: it joins, changes, completes and leaves. Each step is done in both layers at once. */
 export class Lifecycle {
   readonly #parts: LifecycleParts;
@@ -48,18 +46,15 @@ export class Lifecycle {
   /** Takes in and plans a task that has been checked. It emits nothing. */
   join(task: TaskEntry): void {
     const { owner, tasks, planner, sharedSettings } = this.#parts;
-    const { lastRunAt, startDate } = task.settings;
+    const isNew = !task.owner;
     // Policies that were made for another timer count as changed, so they are made anew and only pass on their state.
     const previous = task.owner === owner ? task : { settings: {}, policies: task.policies };
     const { settings, policies } = sharedSettings.setUp(task, previous);
-    if (lastRunAt !== undefined && !task.owner) planner.carryOver(task, { lastRunAt });
-    if (startDate !== undefined) planner.noteStartDate(task, startDate);
     task.settings = settings;
     task.policies = policies;
     task.owner = owner;
     tasks.add(task);
-    planner.enrol(task);
-    planner.plan(task);
+    planner.join(task, { isNew });
   }
 
   /** Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed. */
@@ -89,15 +84,17 @@ export class Lifecycle {
   }
 
   update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void {
-    const { owner, admission, reentrancy, events } = this.#parts;
-    const { callback, settings } = definition;
-    const before = task.settings;
-    checkFitsInterval(task.id, settings, owner.settings.interval);
-    const names = Object.keys({ ...before, ...settings }) as OptionName[];
-    const changed = new Set(names.filter((name) => differs(name, before, settings)));
-    const isDifferent = changed.size > 0 || callback !== task.callback;
+    const { owner, planner, admission, reentrancy, events } = this.#parts;
+    checkFitsInterval(task.id, definition.settings, owner.settings.interval);
+    const effects = decideUpdate(task, definition.settings, mode, owner.settings.clock.wallTime());
+    const isDifferent = effects.changed.size > 0 || definition.callback !== task.callback;
+    const wasOwedRuns = task.isOwedRuns;
     reentrancy.change(task, () => {
-      admission.reportSkipped(task, 'cancelled', this.#apply(task, definition, changed, mode));
+      const due = planner.update(task, effects, () => this.#redefine(task, definition, { ...mode, ...effects }));
+      const { count = 0, hadSingle = false } = effects.cancelsPending ? admission.cancel(task) : {};
+      // The only run of a task is not lost by disabling it.
+      const kept = hadSingle && !effects.isNewCadence && planner.putBack(task) ? 1 : 0;
+      admission.reportSkipped(task, 'cancelled', (wasOwedRuns ? due : 0) + count - kept);
       if (mode.resets || mode.restartsCadence) events.emit(REPLANNED, undefined, task);
       if (isDifferent) events.emit('taskUpdated', undefined, task);
     });
@@ -127,7 +124,7 @@ export class Lifecycle {
       planner.unplan(task);
       task.close({ isFinal: false });
     } else if (dueAt !== undefined) {
-      planner.replan(task, { change: () => planner.carryOver(task, { dueAt }) });
+      planner.restore(task, dueAt);
     }
     if (isStarted) reentrancy.change(task);
   }
@@ -159,49 +156,12 @@ export class Lifecycle {
     if (task.settings.removeOnCompleted && task.isInTimer && task.isCompleted) this.remove(task);
   }
 
-  /** Gives a task its new options, and plans again what they touch. Returns how many due runs that cancels. */
-  #apply(
-    task: TaskEntry,
-    { callback, settings }: TaskDefinition,
-    changed: Set<OptionName>,
-    { restartsCadence, resets }: UpdateMode,
-  ): number {
-    const { owner, tasks, planner, admission, sharedSettings } = this.#parts;
-    const isOwedRuns = task.isOwedRuns;
-    const isNewCadence = restartsCadence || changed.has('startDate');
-    const hasNewEnding = task.isClosed && !task.cadence?.hasRunOut && ENDING_OPTIONS.some((name) => changed.has(name));
-    const canReopen =
-      !task.ending?.isFinal && (!task.isClosed || (settings.stopDate ?? Infinity) > owner.settings.clock.wallTime());
-    const reopens = resets || (canReopen && (isNewCadence || hasNewEnding));
-    const restartsDuration = resets || changed.has('startDate') || (reopens && task.isClosed);
-
-    const change = (): void =>
-      tasks.recount(task, () => {
-        Object.assign(task, sharedSettings.setUp({ callback, settings }, resets ? undefined : task), { callback });
-        if (resets) task.resetCounts();
-        if (reopens) task.ending = undefined;
-        if (reopens) planner.reopen(task);
-        if (resets || isNewCadence) planner.carryOver(task, { dueAt: undefined });
-        if (changed.has('lastRunAt')) planner.carryOver(task, { lastRunAt: settings.lastRunAt, takenAt: undefined });
-        if (changed.has('startDate') && settings.startDate !== undefined)
-          planner.noteStartDate(task, settings.startDate);
-      });
-    let cancelled = 0;
-    if (isNewCadence || reopens) {
-      const due = planner.replan(task, { restartsDuration, change });
-      if (isOwedRuns) cancelled = due;
-    } else {
-      change();
-    }
-    if (reopens || changed.has('stopDate') || changed.has('duration')) {
-      planner.replanWindow(task, { restartsDuration: !restartsDuration && changed.has('duration') });
-    }
-
-    if (isNewCadence || (changed.has('enabled') && !task.policies.isEnabled)) {
-      const { count, hadSingle } = admission.cancel(task);
-      // The only run of a task is not lost by disabling it.
-      cancelled += hadSingle && !isNewCadence && planner.putBack(task) ? count - 1 : count;
-    }
-    return cancelled;
+  #redefine(task: TaskEntry, definition: TaskDefinition, { resets = false, reopens = false }): void {
+    const { tasks, sharedSettings } = this.#parts;
+    tasks.recount(task, () => {
+      Object.assign(task, definition, sharedSettings.setUp(definition, resets ? undefined : task));
+      if (resets) task.resetCounts();
+      if (reopens) task.ending = undefined;
+    });
   }
 }

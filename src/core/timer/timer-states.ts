@@ -56,7 +56,6 @@ export class TimerStates implements States {
     runner.started = 0;
     loop.start(() => {
       for (const task of tasks.all()) {
-        task.addedOnTick = 0;
         planner.plan(task);
         if (task.settings.lead || task.hasEnded) beginning.push(task);
       }

@@ -20,8 +20,8 @@ class At implements Cadence {
     return this.hasRunOut ? timeline.dueOnDate(this.#date, { isSingle: true }) : undefined;
   }
 
-  countDue(timeline: Timeline, { settings }: CadenceTask, endsAt: number): number {
-    return this.next <= timeline.latestDate(endsAt, settings.stopDate) ? 1 : 0;
+  countDue(_timeline: Timeline, end: number): number {
+    return this.next <= end ? 1 : 0;
   }
 
   upcoming(_timeline: Timeline, earliest: number): number[] {
@@ -42,6 +42,6 @@ export const at: CadenceOption<number> = {
   ...dateOption,
   isSingle: true,
   followsCalendar: true,
-  create: (date, { task }) => new At(Math.max(date, task.settings.startDate ?? date)),
+  create: (date, { startDate = date }) => new At(Math.max(date, startDate)),
   describe: (date) => `once at ${new Date(date).toJSON()}`,
 };

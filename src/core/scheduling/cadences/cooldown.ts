@@ -1,9 +1,10 @@
 import type { DueRun } from '../../due-run.js';
 import { type Period, readPeriod } from '../../input/duration.js';
 import type { CadenceOption, CadenceTask, Start } from '../cadence.js';
+import { carriedDateOf, firstTimeOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
 import { OneAtATime } from './one-at-a-time.js';
-import { carriedDateOf, firstTimeOf, fixedLengthOf, inWords } from './period.js';
+import { fixedLengthOf, inWords } from './period.js';
 
 class Cooldown extends OneAtATime {
   readonly #period: Period;

@@ -1,9 +1,10 @@
 import type { DueRun } from '../../due-run.js';
 import { type Period, readPeriod } from '../../input/duration.js';
 import type { CadenceOption, CadenceTask } from '../cadence.js';
+import { firstTimeOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
 import { OneAtATime } from './one-at-a-time.js';
-import { firstTimeOf, inWords } from './period.js';
+import { inWords } from './period.js';
 
 class Delay extends OneAtATime {
   hasRunOut = false;

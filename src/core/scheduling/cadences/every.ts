@@ -1,9 +1,10 @@
 import { type Period, readPeriod } from '../../input/duration.js';
 import { JUST_AFTER } from '../../ticking/tick-grid.js';
 import type { CadenceOption, Start } from '../cadence.js';
+import { carriedDateOf, firstOwedTimeOf, firstTimeOf } from '../first-run.js';
 import type { Draw } from '../timeline.js';
 import { carryOn } from './overdue-run.js';
-import { carriedDateOf, firstTimeOf, fixedLengthOf, inWords } from './period.js';
+import { fixedLengthOf, inWords } from './period.js';
 import { Series } from './series.js';
 
 class Every extends Series {
@@ -18,24 +19,15 @@ class Every extends Series {
   }
 }
 
-/** The timer time from which a task's runs are owed. Those that had passed before it began are not made up. */
-function firstOwedTime(step: Period, { timeline: { grid }, wasAwaited, startsNow }: Start): number {
-  if (wasAwaited) return -Infinity;
-  if (!startsNow) return grid.time;
-  // A task that was to start now is still owed one run, the newest.
-  const longestStep = typeof step === 'number' ? step : step.max;
-  return grid.time - (longestStep - 2 * JUST_AFTER);
-}
-
 function create(period: Period, start: Start) {
-  const { timeline, task, draw } = start;
+  const { timeline, startDate, draw } = start;
   const { grid } = timeline;
   const step = typeof period === 'number' ? period : { min: period.min ?? grid.interval, max: period.max };
   const dueAt = carriedDateOf(step, start);
-  if (dueAt === undefined) return new Every(firstTimeOf(step, start), step).from(firstOwedTime(step, start), draw);
+  if (dueAt === undefined) return new Every(firstTimeOf(step, start), step).from(firstOwedTimeOf(step, start), draw);
   // After an overdue run, a task with a `startDate` returns to the times that the date gives.
   const startingAt = (time: number, isAfterOverdue: boolean) =>
-    isAfterOverdue && task.settings.startDate !== undefined
+    isAfterOverdue && startDate !== undefined
       ? new Every(firstTimeOf(step, start), step).from(grid.time + 2 * JUST_AFTER, draw)
       : new Every(time, step);
   return carryOn(timeline, dueAt, () => draw(step), startingAt);

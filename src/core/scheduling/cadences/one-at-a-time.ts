@@ -19,7 +19,7 @@ export abstract class OneAtATime implements Cadence {
 
   abstract take(timeline: Timeline, task: CadenceTask): DueRun | undefined;
 
-  countDue({ grid }: Timeline, _task: CadenceTask, _endsAt: number, limit?: number): number {
+  countDue({ grid }: Timeline, _end: number, limit?: number): number {
     return this.next <= (limit ?? (this.unit === 'time' ? grid.last : grid.time)) + EPSILON ? 1 : 0;
   }
 

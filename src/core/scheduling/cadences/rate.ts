@@ -3,8 +3,8 @@ import { readNumber } from '../../input/readers.js';
 import { JUST_AFTER } from '../../ticking/tick-grid.js';
 import type { Cadence, CadenceOption, CadenceTask } from '../cadence.js';
 import type { Span } from '../count-times.js';
+import { firstTimeOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
-import { firstTimeOf } from './period.js';
 import { Series } from './series.js';
 
 /** Each tick releases its share: the runs of the interval that ends with it. */

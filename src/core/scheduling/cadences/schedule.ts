@@ -1,26 +1,16 @@
 import type { DueRun } from '../../due-run.js';
 import { readNextTime, readSchedule, type Schedule } from '../../input/schedule.js';
-import type { Cadence, CadenceOption, CadenceTask, CarryOver, Start } from '../cadence.js';
-import { type CatchUp, CORRECTION, type Counting, countCatchUp, MAX_COUNTED, timesThrough } from '../count-times.js';
+import type { Cadence, CadenceOption, CadenceTask, Start } from '../cadence.js';
+import { type CatchUp, type Counting, countCatchUp, MAX_COUNTED, timesThrough } from '../count-times.js';
+import { dueAfterOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
-
-/** The date after which a schedule's times are due. */
-function findBeginning({ timeline, task, dueAt, lastRunAt, takenAt, wasAwaited }: Start): number {
-  const now = timeline.clock.wallTime();
-  const missedSince = dueAt === undefined ? lastRunAt : dueAt - 1;
-  const last = missedSince ?? takenAt ?? -Infinity;
-  // What passes while the timer is stopped is not missed, and no time is taken twice if the clock was set back a little.
-  const isOwed = wasAwaited || missedSince !== undefined;
-  const after = last - now > CORRECTION && dueAt === undefined ? now : isOwed ? last : Math.max(last, now);
-  return Math.max(after, (task.settings.startDate ?? -Infinity) - 1);
-}
 
 class CalendarTimes implements Cadence {
   readonly unit = 'date';
   next = Infinity;
   hasRunOut = false;
   readonly isOverdue: boolean;
-  carryOver: CarryOver | undefined;
+  takenAt: number | undefined;
 
   readonly #id: string;
   readonly #schedule: Schedule;
@@ -35,29 +25,29 @@ class CalendarTimes implements Cadence {
     this.#id = task.id;
     this.#schedule = schedule;
     this.#reportError = start.reportError;
-    this.carryOver = takenAt === undefined ? undefined : { takenAt };
-    this.#moveAfter(findBeginning(start));
+    this.takenAt = takenAt;
+    this.#moveAfter(dueAfterOf(start));
     this.isOverdue = (start.dueAt ?? start.lastRunAt) !== undefined && this.next <= timeline.clock.wallTime();
   }
 
-  take(timeline: Timeline, { settings }: CadenceTask, endsAt: number): DueRun | undefined {
+  take(timeline: Timeline, { settings }: CadenceTask, end: number): DueRun | undefined {
     const catchesUpAll = settings.catchUp === 'all';
     const isReplay = !this.#counting && this.next <= this.#countedThrough;
     if (!isReplay && !this.#counting) {
-      this.#countedThrough = timeline.latestDate(endsAt, settings.stopDate);
+      this.#countedThrough = end;
       const keep = catchesUpAll ? timeline.maxCatchUp + 1 : 1;
       this.#counting = countCatchUp(this.#peek, this.next, this.#countedThrough, keep);
     }
     const catchUp = isReplay ? { time: this.next, missed: 0, isOverdue: true } : this.#countOn(timeline);
     if (!catchUp) return undefined;
     const { time, missed, isOverdue } = catchUp;
-    this.carryOver = { takenAt: time };
+    this.takenAt = time;
     this.#moveAfter(time);
     return timeline.dueOnDate(time, { missed, isCatchUp: isOverdue && catchesUpAll });
   }
 
-  countDue(timeline: Timeline, { settings }: CadenceTask, endsAt: number): number {
-    return timesThrough(this.#peek, this.next, timeline.latestDate(endsAt, settings.stopDate), MAX_COUNTED).length;
+  countDue(_timeline: Timeline, end: number): number {
+    return timesThrough(this.#peek, this.next, end, MAX_COUNTED).length;
   }
 
   upcoming(_timeline: Timeline, earliest: number, count: number): number[] {

@@ -39,7 +39,7 @@ export abstract class Series implements Cadence {
     return replaysAll ? timeline.replayed : timeline.onTime;
   }
 
-  countDue(timeline: Timeline, _task: CadenceTask, _endsAt: number, limit?: number): number {
+  countDue(timeline: Timeline, _end: number, limit?: number): number {
     const through = limit === undefined ? this.endOf(timeline.grid.count, timeline) : this.dueThrough(limit, timeline);
     return this.#missed + (this.next <= through + EPSILON ? this.spanThrough(through, timeline.draw).count : 0);
   }

@@ -1,5 +1,6 @@
 import { wholeNumber } from '../../input/readers.js';
-import type { CadenceOption, CadenceTask, Start } from '../cadence.js';
+import type { CadenceOption, CadenceTask } from '../cadence.js';
+import { firstTickOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
 import { carryOn } from './overdue-run.js';
 import { Series } from './series.js';
@@ -26,22 +27,6 @@ class TickSeries extends Series {
   }
 }
 
-function findFirstTick(
-  interval: number,
-  { timeline: { grid }, task, firstTick, addedOnTick, startsNow }: Start,
-): number {
-  const { startDate, tickDelay = 0 } = task.settings;
-  let phase = tickDelay;
-  let earliest = addedOnTick + tickDelay + 1;
-  if (startDate !== undefined) {
-    // The first tick at or after the date is the task's own tick 1.
-    const start = grid.timeOfDate(startDate);
-    phase += Math.max(grid.tickAt(start) - 1, startsNow || start >= grid.time ? grid.count : -Infinity);
-    earliest = Math.max(addedOnTick, phase) + 1;
-  }
-  return phase + Math.ceil((Math.max(firstTick, earliest) - phase) / interval) * interval;
-}
-
 const ticks = (count: number): string => `${count} tick${count === 1 ? '' : 's'}`;
 
 /** Runs on every so many ticks. This is also the cadence of a task that names none. */
@@ -50,10 +35,10 @@ export const tickInterval: CadenceOption<number> = {
   default: 1,
   catchUp: 'all',
   create(interval, start) {
-    const { timeline, dueAt, firstTick } = start;
-    if (dueAt === undefined) return new TickSeries(findFirstTick(interval, start), interval);
+    const { timeline, dueAt, openTick } = start;
+    if (dueAt === undefined) return new TickSeries(firstTickOf(interval, start), interval);
     const { grid } = timeline;
-    const startingAt = (time: number) => new TickSeries(Math.max(firstTick, grid.tickAt(time)), interval);
+    const startingAt = (time: number) => new TickSeries(Math.max(openTick, grid.tickAt(time)), interval);
     return carryOn(timeline, dueAt, () => interval * grid.interval, startingAt);
   },
   describe: (interval, { tickDelay }) =>
