@@ -42,6 +42,11 @@ export interface Extension {
   /** Gives up a task's runs in flight: their signals abort, their lanes are free, and they end as aborted, with no retry. */
   abort(task: Task): void;
   /**
+   * For an observer of `task`: the run's first attempt waits for `until`, which must not reject. A run that is aborted
+   * meanwhile is cut short, and its callback is not called.
+   */
+  holdCallback(task: Task, run: Run, until: Promise<void>): void;
+  /**
    * Whether a stop or an abort can have kept an ended run from finishing its work. That is so if it was given up, had
    * attempts left, or was aborted and then failed or had taken its signal. Its own timeout is no such abort.
    */
@@ -118,6 +123,9 @@ export function extensionOf(timer: TaskTimer): Extension {
     hasOwnId: (task) => !task[ENTRY].hasMadeUpId,
     isControlled: (task) => !!task[ENTRY].controller,
     abort: (task) => core.runner.giveUpRunsOf(task[ENTRY]),
+    holdCallback(task, run, until) {
+      for (const active of task[ENTRY].activeRuns) if (active.record === run) active.hold = until;
+    },
     // The record may come from another copy of tickwell, whose own class alone can read it.
     wasCutShort: (run) => (run.constructor as typeof RunRecord).wasCutShort(run as RunRecord),
     runsOnce: (task) => !!cadenceOf(task[ENTRY].settings)[0].isSingle,

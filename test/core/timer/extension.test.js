@@ -103,6 +103,35 @@ it('tells the runs that an abort has cut short from those that finished their wo
   expect(timer.tasks.filter(({ run }) => extension.wasCutShort(run)).map(({ id }) => id)).toEqual(['polite', 'stuck']);
 });
 
+describe('holdCallback', () => {
+  function held() {
+    const world = extended({ watch: ['taskError', 'taskEnd'] });
+    const { extension, wait } = world;
+    extension.observe(['task'], ({ task, run }) => extension.holdCallback(task, run, wait(50)));
+    const task = world.add({ timeout: 20, callback: never });
+    task.runNow();
+    return { ...world, task };
+  }
+
+  it('keeps the run in flight, and counts its timeout from the call', async () => {
+    const { clock, task, log } = held();
+    expect(task.status).toBe('running');
+    await clock.advance(100);
+    expect([task.starts, log]).toEqual([[50], ['taskError a TIMEOUT at 70', 'taskEnd a at 70']]);
+  });
+
+  it.each([
+    ['a shutdown', ({ timer }) => void timer.shutdown(), 50],
+    ['abort()', ({ extension, task }) => extension.abort(task), 0],
+  ])('does not call the callback after %s', async (_, abort, end) => {
+    const world = held();
+    const { clock, task, log, extension } = world;
+    abort(world);
+    await clock.advance(100);
+    expect([task.starts, log, extension.wasCutShort(task.run)]).toEqual([[], [`taskEnd a at ${end}`], true]);
+  });
+});
+
 describe('abort', () => {
   it("ends a task's runs at once, with no failure and no retry, and frees their lanes", async () => {
     const { timer, clock, add, wait, extension, log } = extended({ watch: ['taskEnd', 'taskError', 'taskRetry'] });
