@@ -1,7 +1,9 @@
 // The options of a task, as users write and read them. `TTask` is the `Task` that callbacks get.
+
 import type { DateInput } from '../input/date.js';
 import type { Duration, DurationRange } from '../input/duration.js';
 import type { Schedule } from '../input/schedule.js';
+import type { Retry } from '../running/policies/retry.js';
 
 /** What a callback calls to end its run, if it declares it as its second parameter. */
 export type Done = (error?: unknown, result?: unknown) => void;
@@ -86,9 +88,12 @@ export interface OptionsOfTask<TData, TTask> {
   backoff?: { max: Duration; factor?: number } | ((failures: number) => Duration);
   /**
    * Tries a failed run again, so many more times. The waits are `delay` (default 1 s), and then `factor` (default 2)
-   * times as long each time, up to `max`. All attempts belong to one run.
+   * times as long each time, up to `max`. `delay` may be a function that gives each wait, and `when` says whether an
+   * error is worth another attempt. All attempts belong to one run.
    */
-  retry?: number | { times: number; delay?: Duration; factor?: number; max?: Duration };
+  retry?:
+    | number
+    | { times: number; delay?: Duration | Retry['delay']; factor?: number; max?: Duration; when?: Retry['when'] };
   /** `false`: the timer's `completed` event does not wait for this task. */
   monitored?: boolean;
   /** `false` switches the task off. Runs that fall due meanwhile are neither made up nor reported. */
@@ -162,7 +167,7 @@ export interface TaskProperties<TData> {
   /** How long it rests after failures. */
   readonly backoff?: { max: number; factor: number } | ((failures: number) => Duration);
   /** How often a failed run is tried again, and after what waits, in ms. */
-  readonly retry?: { times: number; delay: number; factor: number; max?: number };
+  readonly retry?: Retry;
   /** Whether the timer's `completed` event waits for it. */
   readonly monitored: boolean;
 }
