@@ -41,6 +41,14 @@ async function followLinks(path: string): Promise<string> {
   return followLinks(isAbsolute(target) ? target : `${dirname(path)}${sep}${target}`);
 }
 
+/** Node's own `recursive` never returns where a system answers ENOENT for a folder that it will not make, as in /proc. */
+async function makeFolders(path: string): Promise<void> {
+  if (!existsSync(dirname(path)) && dirname(path) !== path) await makeFolders(dirname(path));
+  await mkdir(path).catch((error) => {
+    if (!existsSync(path)) throw error;
+  });
+}
+
 /** Writes a new file through to the disk, with the owner and the permissions of the one that it is to replace. */
 async function writeNewFile(path: string, bytes: Buffer, old: Stats | undefined): Promise<void> {
   const file = await open(path, 'wx', old?.mode);
@@ -85,7 +93,7 @@ export async function replaceFile(path: string, bytes: Buffer, old: Snapshot | u
   const target = await followLinks(path);
   // A rename asks only for the folder's permission, and would replace a file that was made read-only.
   if (old) await access(target, constants.W_OK).catch(ignoreMissing);
-  else await mkdir(dirname(target), { recursive: true });
+  else await makeFolders(dirname(target));
 
   const temporary = temporaryPathFor(target);
   try {

@@ -1,6 +1,7 @@
 import { accepting } from '../../core/input/readers.js';
 import { TaskTimerError } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
+import { UPDATE_ITEM, type UpdateItem } from '../shared/update-item.js';
 import { readSnapshot, removeLeftovers, replaceFile, type Snapshot } from './atomic-file.js';
 import { readPath } from './path.js';
 import { formatItems, parseItems } from './storage-format.js';
@@ -8,7 +9,7 @@ import { formatItems, parseItems } from './storage-format.js';
 type Items = Map<string, string>;
 
 /** Text by key, kept in one file. */
-interface FileStorage {
+export interface FileStorage {
   /** The text that is stored under a key, or `null`. */
   getItem(key: string): Promise<string | null>;
   /** Stores text under a key, and resolves once it is on the disk. */
@@ -41,10 +42,15 @@ async function load(path: string, last?: Written): Promise<{ items: Items; snaps
   }
 }
 
-/** Reads the file anew for each write, so that it keeps other writers' keys and never overwrites a damaged file. */
-async function save(path: string, changes: Items, last?: Written): Promise<Written> {
+/**
+ * Reads the file anew for each write, so that it keeps other writers' keys and never overwrites a damaged file.
+ * Gives nothing if there are no changes.
+ */
+async function save(path: string, changesTo: (old: Items) => Items, last?: Written): Promise<Written | undefined> {
   for (;;) {
     const { items: old, snapshot } = await load(path, last);
+    const changes = changesTo(old);
+    if (!changes.size) return undefined;
     const items = new Map([...old, ...changes]);
     const bytes = Buffer.from(formatItems(items));
     const isSaved = await replaceFile(path, bytes, snapshot).catch((cause) => {
@@ -73,15 +79,28 @@ export function fileStorage(path: string | URL): FileStorage {
     return result;
   }
 
-  async function write(changes: Items): Promise<void> {
-    if (openWrite?.changes === changes) openWrite = undefined;
-    const isFirst = !lastWritten;
-    lastWritten = await save(file, changes, lastWritten);
+  async function write(changesTo: (old: Items) => Items): Promise<void> {
+    const written = await save(file, changesTo, lastWritten);
     // Not before: beside a file that is refused, a leftover may be the only good copy.
-    if (isFirst) await removeLeftovers(file);
+    if (written && !lastWritten) await removeLeftovers(file);
+    lastWritten = written ?? lastWritten;
   }
 
-  return {
+  function writeBatch(changes: Items): Promise<void> {
+    if (openWrite?.changes === changes) openWrite = undefined;
+    return write(() => changes);
+  }
+
+  const updateItem: UpdateItem = (key, change) => {
+    const changesTo = (old: Items): Items => {
+      const text = change(old.get(key) ?? null);
+      return new Map(text === old.get(key) ? [] : [[key, text]]);
+    };
+    openWrite = undefined;
+    return enqueue(() => write(changesTo));
+  };
+
+  const storage: FileStorage = {
     async getItem(key) {
       readString(key, 'getItem: key');
       openWrite = undefined;
@@ -93,8 +112,10 @@ export function fileStorage(path: string | URL): FileStorage {
       readString(value, 'setItem: value');
       const changes: Items = openWrite?.changes ?? new Map();
       changes.set(key, value);
-      openWrite ??= { changes, saved: enqueue(() => write(changes)) };
+      openWrite ??= { changes, saved: enqueue(() => writeBatch(changes)) };
       return openWrite.saved;
     },
   };
+  // A copy made by spreading does not have it, since the copy may read or write in its own way.
+  return Object.defineProperty(storage, UPDATE_ITEM, { value: updateItem });
 }

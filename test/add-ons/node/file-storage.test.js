@@ -16,6 +16,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { UPDATE_ITEM } from '../../../src/add-ons/shared/update-item.js';
 import { makeApp } from './app.js';
 
 const { file, folderWith, load, startProcess, startProgram, programFile } = makeApp();
@@ -51,6 +52,25 @@ describe('fileStorage', () => {
     rmSync(dirname(path), { recursive: true });
     await storage.setItem('c', 'three');
     expect(itemsIn(path)).toEqual({ c: 'three' });
+  });
+
+  it.runIf(existsSync('/proc/self'))('names the path and the cause where no folder can be made', async () => {
+    await expect(fileStorage('/proc/none/var/state.json').setItem('a', '')).rejects.toThrow(
+      /^Cannot write \/proc\/none\/var\/state\.json: E[A-Z]+.*mkdir '\/proc\/none'/,
+    );
+  });
+
+  it('reads whole values beside a process that writes, and deletes no file of that one', async () => {
+    const path = storeWith({ a: 'a'.repeat(1e5) });
+    const child = startProgram(`
+      const storage = lib.fileStorage(${JSON.stringify(path)});
+      for (const letter of 'bcdefghijz') await storage.setItem('a', letter.repeat(1e5));`);
+    const leftover = `${path}.0123456789ab.tickwell-tmp`;
+    const lengths = new Set();
+    while (child.exitCode === null) lengths.add((await fileStorage(path).getItem('a')).length);
+    writeFileSync(leftover, '');
+    const last = await fileStorage(path).getItem('a');
+    expect([...lengths, last[0], existsSync(leftover)]).toEqual([1e5, 'z', true]);
   });
 
   it('keeps any text under any key', async () => {
@@ -113,6 +133,23 @@ describe('calls that are not awaited', () => {
       }),
     );
     expect([Object.keys(itemsIn(path)).length, namesBeside(path)]).toEqual([30, ['state.json']]);
+  });
+});
+
+describe('an update of one key', () => {
+  it('is lost to no other storage of the file, also through a link or from another copy of tickwell', async () => {
+    const path = storeWith({ count: '0' });
+    symlinkSync(path, `${path}.link`);
+    const storages = [fileStorage(path), fileStorage(`${path}.link`), (await load('CJS')).fileStorage(path)];
+    const count = (storage) => storage[UPDATE_ITEM]('count', (text) => String(Number(text) + 1));
+    await Promise.all(storages.flatMap((storage) => Array.from({ length: 5 }, () => count(storage))));
+    expect(itemsIn(path)).toEqual({ count: '15' });
+  });
+
+  it('writes nothing if the text stays the same', async () => {
+    const path = storeWith({ a: 'one' });
+    await fileStorage(path)[UPDATE_ITEM]('a', (text) => text);
+    expect(readFileSync(path, 'utf8')).toBe(contentOf({ a: 'one' }));
   });
 });
 
