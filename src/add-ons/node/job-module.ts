@@ -1,12 +1,12 @@
-import { isObject, show } from '../../core/input/readers.js';
+import { isObject } from '../../core/input/readers.js';
 import { CADENCE_OPTIONS, OPTION_NAMES } from '../../core/timer/task-settings.js';
 import { Task, type TaskOptions } from '../../index.js';
+import { warnOfJob, warnOfTask } from './job-warnings.js';
 
 type Options = Record<string, unknown>;
 
 const NAMES = ['id', 'immediate', ...OPTION_NAMES];
 const FUNCTION_OPTIONS = ['callback', 'when', 'until', 'backoff'];
-const DURATION_TEXT = /^\d[\d.]* ?(ms|[smhdw]|(sec|min|hour|day|week)[a-z]*)(\b|\d)/i;
 
 const hasCadence = (options: object): boolean => CADENCE_OPTIONS.some((name) => name in options);
 
@@ -41,31 +41,15 @@ function optionsOf(object: Options): Options {
   return hasCadence(options) ? options : { ...object, ...options };
 }
 
-/** Whether something that is not an option seems meant to say when to run: `cron`, `evry = '1d'`, `{ every }`. */
-function looksLikeCadence(name: string, value: unknown): boolean {
-  if (name === 'default' || typeof value === 'function') return false;
-  if (isObject(value) && hasCadence(value)) return true;
-  return /^(cron|interval)$/i.test(name) || (typeof value === 'string' && DURATION_TEXT.test(value));
-}
-
-/** A file may export what it likes, so this is no refusal. But a daily job must not run on every tick in silence. */
-function warnOfUnreadCadence(options: TaskOptions, sources: unknown[]): void {
-  if (hasCadence(options)) return;
-  const unread = sources.flatMap((source) => Object.entries(Object(source))).filter(([name]) => !(name in options));
-  const [name] = unread.find(([name, value]) => looksLikeCadence(name, value)) ?? [];
-  if (name === undefined) return;
-  console.warn(
-    `loadTasks: the task ${show(options.id)} runs on every tick, since its file's ${show(name)} is not read as an option. ` +
-      'Export every or schedule to say when it runs, or tickInterval = 1 if every tick is right.',
-  );
-}
-
 /** The task that a job file exports. Throws if it exports none, or a wrong option. */
 export function readJobModule(namespace: Options, defaultId: string): TaskOptions | Task {
   // A module that was compiled to CommonJS has all its exports inside the default one.
   const exports = Object(namespace.default).__esModule ? (namespace.default as Options) : namespace;
   const main = exports.default;
-  if (isTask(main)) return main;
+  if (isTask(main)) {
+    warnOfTask(main, exports);
+    return main;
+  }
   if (isClass(main)) {
     throw new TypeError('it exports a class. Export an instance of it, a function, or the options of a task.');
   }
@@ -85,6 +69,6 @@ export function readJobModule(namespace: Options, defaultId: string): TaskOption
   // Checked here, where the error can still name the file.
   new Task(taskOptions);
   // The constructor has an instance's static fields.
-  warnOfUnreadCadence(taskOptions, [exports, main, Object(main).constructor]);
+  warnOfJob({ ...taskOptions }, [exports, main, Object(main).constructor]);
   return taskOptions;
 }

@@ -3,6 +3,7 @@ import { join, parse } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type TaskOptions, TaskTimerError } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
+import { locate, revealHeading } from './error-location.js';
 import { explainImportFailure } from './import-failure.js';
 import { readJobModule } from './job-module.js';
 import { readPath } from './path.js';
@@ -12,6 +13,11 @@ const JAVASCRIPT = /\.[cm]?js$/i;
 const NEEDS_COMPILING = /\.([cm]?ts|[jt]sx)$/i;
 /** A leading dot marks the files of editors and systems, and an underscore a module that jobs share. */
 const NOT_A_JOB = /^[._]|\.(test|spec)\.\w+$|\.d\.[cm]?ts$/i;
+
+const FOLDER_PROBLEMS: Record<string, string> = {
+  ENOENT: 'there is no such folder (ENOENT).',
+  ENOTDIR: 'it is not a folder (ENOTDIR). Give the folder that holds the job files.',
+};
 
 /** The job files among the names in a folder, in name order. A compiled file stands for its source. */
 function selectJobFiles(names: string[]): string[] {
@@ -26,24 +32,38 @@ function cannotLoad(path: string, cause: unknown, problem = messageOf(cause)): n
   throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${problem}`, { cause });
 }
 
+/** Why a file could not be imported, and at which line, on one line of text. */
+async function describeImportFailure(path: string, error: unknown): Promise<string> {
+  const explanation = await explainImportFailure(path, error);
+  if (explanation) return explanation;
+  revealHeading(error);
+  const location = locate(path, error);
+  return messageOf(error).replace(/\s*\n\s*/g, ' ') + (location ? ` (at ${location})` : '');
+}
+
 /** The task in a file, or nothing if the path is a folder. */
 async function loadTask(path: string): Promise<TaskOptions | undefined> {
+  const stats = await stat(path).catch((cause) => cannotLoad(path, cause));
+  if (!stats.isFile()) return undefined;
+  const namespace = await import(pathToFileURL(path).href).catch(async (cause) =>
+    cannotLoad(path, cause, await describeImportFailure(path, cause)),
+  );
   try {
-    if (!(await stat(path)).isFile()) return undefined;
-    return readJobModule(await import(pathToFileURL(path).href), parse(path).name);
+    return readJobModule(namespace, parse(path).name);
   } catch (cause) {
-    return cannotLoad(path, cause, await explainImportFailure(path, cause));
+    return cannotLoad(path, cause);
   }
 }
 
 /**
  * Imports the files in a folder in the order of their names, and resolves with their tasks, ready for `timer.add()`.
  * A file's default export is a task's options, a `Task`, or a callback whose options are named exports.
- * A task without an `id` gets its file's name, less the extension.
+ * A task without an `id` gets its file's name, less the extension. A folder with no job file gives an empty list.
+ * It rejects with `LOAD_FAILED` if the folder is missing, or a file is broken.
  */
 export async function loadTasks(folder: string | URL): Promise<TaskOptions[]> {
   const root = readPath(folder, 'loadTasks: folder');
-  const names = await readdir(root).catch((cause) => cannotLoad(root, cause));
+  const names = await readdir(root).catch((cause) => cannotLoad(root, cause, FOLDER_PROBLEMS[cause.code]));
   const tasks: TaskOptions[] = [];
   for (const name of selectJobFiles(names)) {
     const task = await loadTask(join(root, name));

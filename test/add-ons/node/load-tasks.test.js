@@ -87,6 +87,16 @@ describe.each(FORMATS)('loadTasks as %s', (format) => {
     ['cron', `export const cron = '0 3 * * *'; export default () => {}`],
     ['interval', 'export default Object.assign(() => {}, { interval: 5000 })'],
     ['options', `export const options = { every: '1d' }; export default () => {}`],
+    ['Schedule', `export const Schedule = { next: () => null }; export default () => {}`],
+    ['SCHEDULE', `export const SCHEDULE = '0 3 * * *'; export default () => {}`],
+    ['schedul', `export const schedul = '0 3 * * *'; export default () => {}`],
+    ['pattern', `export const pattern = '0 3 * * *'; export default () => {}`],
+    ['config', `export const config = { cron: '0 3 * * *' }; export default () => {}`],
+    ['evry', 'export const evry = 86400000; export default () => {}'],
+    [
+      'every',
+      `import { Task } from 'tickwell'; export const every = '1d'; export default new Task({ id: 'a', callback() {} })`,
+    ],
     ['every', `export default new (class { static every = '1d'; callback() {} })()`],
   ])('warns that a job runs on every tick, since its %s is not read', async (name, text) => {
     const warnings = captureConsole('warn');
@@ -94,11 +104,61 @@ describe.each(FORMATS)('loadTasks as %s', (format) => {
     expect(warnings).toEqual([[expect.stringContaining(`"a" runs on every tick, since its file's "${name}"`)]]);
   });
 
+  it.each([
+    'export default () => {}',
+    'export default { callback() {} }',
+    'export const nightly = true, tickDelay = 5; export default () => {}',
+  ])('warns that a job with no cadence runs on every tick: %s', async (text) => {
+    const warnings = captureConsole('warn');
+    await tasksIn({ 'a.mjs': text });
+    expect(warnings).toEqual([[expect.stringMatching(/"a" runs on every tick, since its file names no cadence\./)]]);
+  });
+
+  it.each([
+    ['timezone', `'UTC'`, 'Give it to the schedule, as in cron(pattern, { timezone }).'],
+    ['TIME_ZONE', `'UTC'`, 'Give it to the schedule, as in cron(pattern, { timezone }).'],
+    ['retries', 3, 'Use the option retry.'],
+    ['maxAttempts', 3, 'Use the option retry.'],
+    ['timout', 3, 'Use the option timeout.'],
+    ['Jitter', 3, 'Use the option jitter.'],
+    ['disabled', true, 'Use the option enabled.'],
+  ])('warns that %s beside a cadence is ignored, and names the option', async (name, value, remedy) => {
+    const warnings = captureConsole('warn');
+    await tasksIn({
+      'a.mjs': `export const every = '1d', ${name} = ${value}; export default () => {}`,
+      'b.mjs': `export const ${name} = ${value}; ${DAILY}`,
+    });
+    expect(warnings).toEqual(
+      ['a', 'b'].map((id) => [`loadTasks: the task "${id}" ignores its file's "${name}". ${remedy}`]),
+    );
+  });
+
+  it('warns of an option beside a whole task', async () => {
+    const warnings = captureConsole('warn');
+    await tasksIn({ 'a.mjs': `export const timeout = '5s'; ${DAILY}` });
+    expect(warnings).toEqual([[expect.stringContaining('"timeout". Move it into the default export.')]]);
+  });
+
+  it('tells a missing folder and a file from an empty folder', async () => {
+    const folder = folderWith({ 'notes.md': '' });
+    expect(await lib.loadTasks(folder)).toEqual([]);
+    await expect(lib.loadTasks(`${folder}/jobs`)).rejects.toMatchObject({
+      code: 'LOAD_FAILED',
+      message: `Cannot load ${folder}/jobs: there is no such folder (ENOENT).`,
+      cause: { code: 'ENOENT' },
+    });
+    await expect(lib.loadTasks(`${folder}/notes.md`)).rejects.toThrow(/it is not a folder/);
+  });
+
   it('does not warn of a job that says when it runs, or of other exports', async () => {
     const warnings = captureConsole('warn');
     await tasksIn({
       'a.mjs': `export const tickInterval = 1, interval = '5s'; export default () => {}`,
-      'b.mjs': `export const timeout = '5s', data = { rate: 2 }, size = '5 MB', limit = 5; export default () => {}`,
+      'b.mjs': `export const every = '1d', timeout = '5s', data = { rate: 2 }, size = '5 MB', limit = 5; export default () => {}`,
+      'c.mjs': `import { cron } from 'tickwell/cron';
+        export const timezone = 'UTC', retries = 3, name = 'c', date = 1, query = '', entry = '', DATA = [];
+        export default { schedule: cron('0 3 * * *', { timezone }), retry: retries, callback() {} }`,
+      'd.mjs': `import { Task } from 'tickwell'; export default new Task({ id: 'd', tickInterval: 1, callback() {} })`,
     });
     expect(warnings).toEqual([]);
   });
@@ -157,6 +217,28 @@ describe.each(FORMATS)('loadTasks as %s', (format) => {
   });
 });
 
+describe.concurrent('a job that cannot be imported', () => {
+  it.each([
+    ['a syntax error', { 'a.mjs': '\n\nconst = 1;' }, "Unexpected token '=' (at a.mjs:3)"],
+    ['one in CommonJS', { 'a.cjs': '\n\nconst = 1;' }, "Unexpected token '=' (at a.cjs:3)"],
+    ['one in a file that it imports', { 'a.mjs': 'import "./lib/b.mjs"', 'lib/b.mjs': '\n}' }, '(at lib/b.mjs:2)'],
+    ['a missing export', { 'a.mjs': '\nimport { nothing } from "node:fs"' }, "named 'nothing' (at a.mjs:2)"],
+    ['a missing package', { 'a.cjs': '\nrequire("nothing")' }, 'a.cjs (at a.cjs:2)'],
+    ['a wrong name', { 'a.mjs': 'await 0;\nnothing()' }, 'nothing is not defined (at a.mjs:2)'],
+    ['bad JSON', { 'a.mjs': '\nJSON.parse("")' }, 'JSON input (at a.mjs:2)'],
+    ['a bad pattern', { 'a.mjs': 'import { cron } from "tickwell/cron";\ncron("x")' }, '(at a.mjs:2)'],
+    ['a throw in a shared file', { 'a.mjs': 'import "./_b.mjs"', '_b.mjs': '\nnull.x' }, '(at _b.mjs:2)'],
+    ['no line, if the error has none', { 'a.mjs': 'throw "text"' }, 'a.mjs: text'],
+  ])('has its line named, on one line of text: %s', async (_, files, end) => {
+    const child = startProgram(
+      `await lib.loadTasks(${JSON.stringify(folderWith(files))}).catch(({ message }) => console.log(message))`,
+    );
+    await child.ended;
+    expect(child.output).toMatch(/^Cannot load .*\/a\.[cm]js: .*\n$/);
+    expect(child.output.trim().slice(-end.length)).toBe(end);
+  });
+});
+
 describe.concurrent('TypeScript jobs', () => {
   const typed = `export const every: string = '1d'; export default function job(): void {}`;
   async function outputOf(files, options) {
@@ -182,6 +264,11 @@ describe.concurrent('TypeScript jobs', () => {
       'types.d.ts': '!',
     };
     expect(await outputOf(files, { format, flags: ['--import', 'tsx'] })).toBe('a 1d\nb 1d\nc 1d\n');
+  });
+
+  it('have the line of a syntax error named', async () => {
+    const output = await outputOf({ 'a.ts': '\n\nconst = 1;' }, { flags: ['--import', 'tsx'] });
+    expect(output).toMatch(/^Cannot load .*a\.ts:3:.*\n$/);
   });
 
   it('are refused with the remedy where nothing can run them', async () => {
