@@ -1,5 +1,6 @@
 export { background } from './background.js';
+export type { Closable } from './close-list.js';
 export { command } from './command.js';
-export { fileStorage } from './file-storage.js';
+export { type FileStorage, fileStorage } from './file-storage.js';
 export { loadTasks } from './load-tasks.js';
-export { shutdownOnSignal } from './shutdown-on-signal.js';
+export { type ShutdownOnSignalOptions, shutdownOnSignal } from './shutdown-on-signal.js';

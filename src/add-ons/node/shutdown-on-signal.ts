@@ -4,6 +4,7 @@ import { readOptions } from '../../core/input/readers.js';
 import type { Duration, TaskTimer } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
 import { readTimer } from '../shared/timer.js';
+import { type Closable, CloseList, readClosables } from './close-list.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** The ms that a process gets to end by itself once its runs have. */
@@ -11,6 +12,22 @@ const EXIT_DELAY = 200;
 /** The ms in which a repeat of a signal counts as the same one. Under npm, one Ctrl-C arrives twice. */
 const REPEAT_WINDOW = 500;
 const MAX_TIMEOUT = 2 ** 31 - 1;
+const DEFAULT_GRACE = 5000;
+/** The ms that aborted runs get by default, and all that comes after them. A child process takes up to 2 s of that. */
+const AFTER_GRACE = 4000;
+
+/** The options of `shutdownOnSignal`. */
+export interface ShutdownOnSignalOptions {
+  /** How long runs may go on before they are aborted. Default: 5 s. */
+  grace?: Duration;
+  /** How long after the signal the process gives up and exits. Default: 4 s more than `grace`, and at least 9 s. */
+  timeout?: Duration;
+  /**
+   * What to close. An HTTP server or a Fastify app takes no new requests from the signal on, and finishes its replies.
+   * Anything else is closed once the runs have ended, and all that is before it in the list is closed.
+   */
+  close?: Closable | readonly Closable[];
+}
 
 /** Marks our signal listeners, so that they find each other, also across copies of tickwell. */
 const SHUTDOWN = Symbol.for('tickwell.shutdownOnSignal');
@@ -18,6 +35,8 @@ const SHUTDOWN = Symbol.for('tickwell.shutdownOnSignal');
 /** The shutdown of one timer. */
 interface Shutdown {
   readonly timeout: number;
+  /** It is missing in a copy of tickwell that has no option `close`. */
+  readonly closeList?: CloseList;
   /** Starts it, unless it has started. Resolves with whether the runs ended in time. */
   start(signal: NodeJS.Signals): Promise<boolean>;
 }
@@ -45,31 +64,48 @@ async function endProcess(signal: NodeJS.Signals): Promise<void> {
   const endedInTime = await Promise.all(shutdowns.map((shutdown) => shutdown.start(signal)));
   if (endedInTime.includes(false)) process.exit(1);
 
-  if (!appHasListener) {
-    // Listening for a signal has taken its power to end the process, which an open server would now keep alive.
-    setTimeout(() => process.exit(), EXIT_DELAY).unref();
-    return;
-  }
+  const closeLists = shutdowns.flatMap((shutdown) => shutdown.closeList ?? []);
   const giveUp = (): void => {
+    const waitingFor = closeLists.find((list) => list.waitingFor)?.waitingFor;
+    const cause = waitingFor
+      ? `It was waiting for ${waitingFor}.`
+      : `The app has its own listener for ${signal}, which must close what is open or call process.exit().`;
     console.error(
-      `shutdownOnSignal: the runs have ended, but the process is still alive ${timeout} ms after ${signal}. ` +
-        `The app has its own listener for ${signal}, which must close what is open or call process.exit().`,
+      `shutdownOnSignal: the runs have ended, but the process is still alive ${timeout} ms after ${signal}. ${cause}`,
     );
     process.exit(1);
   };
-  setTimeout(giveUp, Math.min(Math.max(EXIT_DELAY, deadline - performance.now()), MAX_TIMEOUT)).unref();
+  const lastResort = setTimeout(giveUp, Math.min(Math.max(EXIT_DELAY, deadline - performance.now()), MAX_TIMEOUT));
+  const closedWell = await Promise.all(closeLists.map((list) => list.close()));
+  if (closedWell.includes(false)) process.exitCode = 1;
+
+  if (appHasListener) {
+    lastResort.unref();
+    return;
+  }
+  clearTimeout(lastResort);
+  // Listening for a signal has taken its power to end the process, which an open server would now keep alive.
+  setTimeout(() => process.exit(), EXIT_DELAY).unref();
 }
 
 /**
- * Shuts the timer down on SIGINT or SIGTERM, and ends the process when the runs have ended. Runs that are still going
- * after `grace` (default 5 s) are aborted. After `timeout` (default 9 s), or on a second signal, the process exits with
- * a code that is not 0. If your app has its own listener for the signal, to close a server for example, the process is
- * left until `timeout` to end by itself. Returns a function that undoes the call.
+ * Shuts the timer down on SIGINT or SIGTERM, and ends the process when the runs have ended and all in `close` is
+ * closed. Runs that are still going after `grace` are aborted. After `timeout`, or on a second signal, the process exits
+ * with a code that is not 0. If your app has its own listener for the signal, the process is left until `timeout` to
+ * end by itself. Returns a function that undoes the call.
+ *
+ * @example
+ * shutdownOnSignal(timer, { close: [app.listen(3000), { close: () => pool.end() }] });
  */
-export function shutdownOnSignal(timer: TaskTimer, options?: { grace?: Duration; timeout?: Duration }): () => void {
+export function shutdownOnSignal(timer: TaskTimer, options?: ShutdownOnSignalOptions): () => void {
   readTimer(timer, 'shutdownOnSignal: timer');
-  const readers = { grace: readDuration, timeout: readDuration };
-  const { grace = 5000, timeout = 9000 } = readOptions(options ?? {}, 'shutdownOnSignal', readers);
+  const readers = { grace: readDuration, timeout: readDuration, close: readClosables };
+  const {
+    grace = DEFAULT_GRACE,
+    timeout = Math.max(grace, DEFAULT_GRACE) + AFTER_GRACE,
+    close = [],
+  } = readOptions(options ?? {}, 'shutdownOnSignal', readers);
+  const closeList = new CloseList(close);
   let outcome: Promise<boolean> | undefined;
   let recentSignal: NodeJS.Signals | undefined;
 
@@ -81,6 +117,7 @@ export function shutdownOnSignal(timer: TaskTimer, options?: { grace?: Duration;
     recentSignal = signal;
     // The immediate lets a repeat that has arrived be heard first, should the thread have been blocked.
     setTimeout(() => setImmediate(forgetSignal), REPEAT_WINDOW).unref();
+    closeList.stopServers();
     outcome = timer.shutdown({ grace, timeout }).then(
       () => true,
       (error) => {
@@ -94,11 +131,12 @@ export function shutdownOnSignal(timer: TaskTimer, options?: { grace?: Duration;
     if (!outcome) void endProcess(signal);
     else if (signal !== recentSignal) process.exit(128 + constants.signals[signal]);
   };
-  Object.assign(onSignal, { [SHUTDOWN]: { timeout, start } satisfies Shutdown });
+  Object.assign(onSignal, { [SHUTDOWN]: { timeout, closeList, start } satisfies Shutdown });
 
   // Ahead of the app's listeners, so that it still counts those added with `once`.
   for (const signal of SIGNALS) process.prependListener(signal, onSignal);
   return () => {
     for (const signal of SIGNALS) process.off(signal, onSignal);
+    closeList.release();
   };
 }

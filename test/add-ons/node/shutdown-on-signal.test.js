@@ -1,16 +1,10 @@
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { Agent, get } from 'node:http';
-import { createConnection } from 'node:net';
-import { join } from 'node:path';
-import { buffer, text } from 'node:stream/consumers';
-import { pathToFileURL } from 'node:url';
+import { createServer } from 'node:http';
 import { describe, expect, it } from 'vitest';
 import { connect } from '../../../src/add-ons/remote/client.js';
-import { ROOT, until } from '../../support/machine.js';
 import { makeApp } from './app.js';
 
-const { file, folderWith, programFile, startProcess, startProgram } = makeApp('signal-exit', 'signal-exit3');
+const { folderWith, load, programFile, startProcess, startProgram } = makeApp('signal-exit', 'signal-exit3');
+const lib = await load();
 const PATIENT = { grace: '1h', timeout: '1h' };
 
 /** The text of a program's function that starts a timer, with one run that ends `ms` after the timer has stopped. */
@@ -49,6 +43,20 @@ describe.concurrent('shutdownOnSignal', () => {
     child.kill(signal);
     expect(await child.ended).toBe(code);
     expect(child.output).toMatch(output);
+  });
+
+  it.each([
+    [{}, { grace: 5000, timeout: 9000 }],
+    [{ grace: 0 }, { grace: 0, timeout: 9000 }],
+    [{ grace: '30s' }, { grace: 30_000, timeout: 34_000 }],
+    [
+      { grace: '30s', timeout: '1m' },
+      { grace: 30_000, timeout: 60_000 },
+    ],
+  ])('with %j, shuts down with %j', async (options, limits) => {
+    const body = `const timer = new TaskTimer(); timer.shutdown = async (limits) => console.log(JSON.stringify(limits));
+      lib.shutdownOnSignal(timer, ${JSON.stringify(options)})`;
+    expect(await terminate(body)).toEqual([0, JSON.stringify(limits)]);
   });
 
   it('exits at once on a second signal', async () => {
@@ -152,62 +160,54 @@ describe.concurrent('a repeated signal', () => {
   });
 });
 
-describe.concurrent('shutdownOnSignal in a server', () => {
-  const [recipe] = /\/\/ close-on-signal\.mjs.*?(?=```)/s.exec(readFileSync(join(ROOT, 'docs/node.md'), 'utf8'));
-  const recipeUrl = pathToFileURL(file('close-on-signal.mjs', recipe));
+describe.concurrent('the option close', () => {
+  const closing = (items, more = '') =>
+    terminate(`const item = (name, ms) => ({ close: () => new Promise((resolve) => setTimeout(resolve, ms)).then(() => console.log(name)) });
+      startTimer('a', 100, lib, { close: ${items}, ${more} })`);
 
-  /** A server that is closed as the manual shows. `request()` uses connections that stay open. */
-  async function startServer(reply) {
-    const child = startProgram(`${START_TIMER}
-      const server = (await load('node:http')).createServer((request, response) => { ${reply} });
-      server.keepAliveTimeout = 60_000;
-      const timer = startTimer('a', 0);
-      (await load(${JSON.stringify(recipeUrl)})).closeOnSignal(server);
-      server.listen(0, '127.0.0.1', () => console.log('port', String(server.address().port)));`);
-    const address = { host: '127.0.0.1', port: Number((await child.printed(/port (\d+)/))[1]) };
-    const agent = new Agent({ keepAlive: true });
-    return { child, address, request: async () => (await once(get({ ...address, agent }), 'response'))[0] };
-  }
-
-  it.each(['SIGINT', 'SIGTERM'])('lets a reply that outlasts the runs finish on %s', async (signal) => {
-    const { child, request } = await startServer(
-      `response.write('begun, '); timer.once('stopped', () => setTimeout(() => response.end('finished'), 600))`,
-    );
-    const response = await request();
-    child.kill(signal);
-    expect([await text(response), await child.ended]).toEqual(['begun, finished', 0]);
-    expect(child.output).toMatch(/a ended/);
+  it('closes each thing in turn, once the runs have ended', async () => {
+    expect(await closing(`[item('slow', 300), item('quick', 0)]`)).toEqual([0, 'a ended', 'slow', 'quick']);
   });
 
-  it('lets a slow client take a large reply, and does not wait for an unused connection', async () => {
-    const { child, address, request } = await startServer('response.end(Buffer.alloc(2e7))');
-    await once(
-      createConnection(address).on('error', () => {}),
-      'connect',
-    );
-    const response = await request();
-    child.kill('SIGTERM');
-    await child.printed(/a ended/);
-    expect([(await buffer(response)).length, await child.ended]).toEqual([2e7, 0]);
+  it('takes one thing for a list, and waits for the runs of every timer', async () => {
+    const body = `startTimer('a', 0, lib, { close: { close: () => console.log('closed') } }); startTimer('b', 300)`;
+    expect(await terminate(body)).toEqual([0, 'a ended', 'b ended', 'closed']);
   });
 
-  it('is not kept alive by clients that go on asking', async () => {
-    const { child, request } = await startServer(
-      `response.write('begun, '); setTimeout(() => response.end('finished'), 100)`,
+  it('reports a failure, and closes the rest', async () => {
+    expect((await closing(`[{ close() { throw new Error('busy') } }, item('next', 0)]`)).sort()).toEqual([
+      1,
+      'a ended',
+      'next',
+      'shutdownOnSignal: close[0].close() failed: busy',
+    ]);
+  });
+
+  it('names what it was waiting for at the timeout', async () => {
+    expect(await closing(`[item('stuck', 1e6)]`, 'timeout: 1500')).toEqual([
+      1,
+      'a ended',
+      expect.stringMatching(/still alive 1500 ms after SIGTERM\. It was waiting for close\[0\]\.close\(\)/),
+    ]);
+  });
+
+  it('refuses what it cannot close, and changes nothing', () => {
+    const [server, listeners] = [createServer(), process.listenerCount('SIGTERM')];
+    expect(() => lib.shutdownOnSignal(new lib.TaskTimer(), { close: [server, () => {}] })).toThrow(
+      /close\[1\] is a function, but must be an object with close\(\), such as the server that app\.listen\(\) gives/,
     );
-    const replies = [];
-    async function keepAsking() {
-      for (let response; (response = await request().catch(() => {})); ) replies.push(await text(response));
-    }
-    const clients = Promise.all([keepAsking(), keepAsking(), keepAsking()]);
-    await until(() => replies.length > 3);
-    child.kill('SIGTERM');
-    await clients;
-    expect([await child.ended, ...new Set(replies)]).toEqual([0, 'begun, finished']);
+    expect([server.listenerCount('request'), process.listenerCount('SIGTERM')]).toEqual([0, listeners]);
+  });
+
+  it('lets go of a server when it is undone', () => {
+    const server = createServer();
+    lib.shutdownOnSignal(new lib.TaskTimer(), { close: [server] })();
+    expect(server.listenerCount('request')).toBe(0);
   });
 
   it.for([
     ['by itself', ''],
+    ['when it is in the list', 'lib.shutdownOnSignal(timer, { close: [remote] })'],
     [
       'when the app closes it',
       `process.once('SIGTERM', async () => { await timer.drain(); setImmediate(() => remote.close()); })`,
