@@ -1,5 +1,5 @@
 import { conflict, readOptions, show } from '../../core/input/readers.js';
-import { type Schedule, TaskTimerError } from '../../index.js';
+import type { Schedule } from '../../index.js';
 import { withSource } from '../shared/schedule-source.js';
 import { describePattern } from './description.js';
 import { invalidCron } from './invalid-cron.js';
@@ -9,7 +9,8 @@ import { type NamedZone, readTimezone, readUtcOffset } from './read-zone.js';
 import { createSchedule } from './schedule.js';
 import { DAY, hostZone } from './zone.js';
 
-interface CronOptions {
+/** The options of `cron`. */
+export interface CronOptions {
   /** An IANA zone such as `'Europe/Berlin'`, or an offset such as `'+02:00'`. Default: the host's zone. */
   timezone?: string;
   /** A fixed offset, in place of `timezone`: minutes east of UTC, or text such as `'+02:00'`. */
@@ -42,15 +43,4 @@ export function cron(pattern: string, options?: CronOptions): Required<Schedule>
   const words = describePattern(times.fields);
   const schedule = createSchedule(name ? `${words} (${name})` : words, (after) => nextInZone(times, zone, after));
   return withSource(schedule, { cron: pattern, timezone: name });
-}
-
-/** Whether this is a valid pattern for `cron()`. It does not throw on a bad one. */
-export function isCron(pattern: unknown): boolean {
-  try {
-    readPattern(pattern);
-    return true;
-  } catch (error) {
-    if (error instanceof TaskTimerError) return false;
-    throw error;
-  }
 }

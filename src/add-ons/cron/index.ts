@@ -1,2 +1,3 @@
-export { cron, isCron } from './cron.js';
-export { repeat } from './repeat.js';
+export { type CronOptions, cron } from './cron.js';
+export { isCron } from './pattern.js';
+export { type RepeatOptions, repeat } from './repeat.js';

@@ -1,3 +1,4 @@
+import { TaskTimerError } from '../../core/input/errors.js';
 import { refuse, show } from '../../core/input/readers.js';
 import { invalidCron } from './invalid-cron.js';
 import { justBefore, type Match, matchOf } from './match.js';
@@ -56,7 +57,7 @@ export function readPattern(pattern: unknown): Pattern {
   if (typeof pattern !== 'string' || pattern.length > MAX_LENGTH) {
     refuse('The cron pattern', pattern, `text of up to ${MAX_LENGTH} characters`, 'INVALID_CRON');
   }
-  const { fields: typed, timezone } = splitPattern(pattern);
+  const { fields: typed, timezone } = splitPattern(pattern, isCron);
   const seconds = typed.length === 5 ? ['0'] : [];
   const seven = [...seconds, ...typed];
   const fields = FIELDS.map((field, index) => normaliseField(seven[index] ?? '*', field));
@@ -73,4 +74,15 @@ export function readPattern(pattern: unknown): Pattern {
     followsRealTime: [MINUTE, HOUR].some((index) => /^[*?]/.test(seven[index] as string)),
     match,
   };
+}
+
+/** Whether this is a valid pattern for `cron()`. It does not throw on a bad one. */
+export function isCron(pattern: unknown): boolean {
+  try {
+    readPattern(pattern);
+    return true;
+  } catch (error) {
+    if (error instanceof TaskTimerError) return false;
+    throw error;
+  }
 }

@@ -8,7 +8,8 @@ import { type NamedZone, readTimezone } from './read-zone.js';
 import { createSchedule } from './schedule.js';
 import { changeNear, DAY, type Zone } from './zone.js';
 
-interface RepeatOptions {
+/** The options of `repeat`. */
+export interface RepeatOptions {
   /** The first time. It may lie in the past. Text without an offset is local time in `timezone`, or else the host's. */
   from: DateInput;
   /** The zone in which a period of whole days keeps its local time. Without one, a day is always 24 hours. */

@@ -1,5 +1,5 @@
 import { unquote } from '../../core/input/readers.js';
-import { adviceOnDialect } from './dialects.js';
+import { adviceOnDialect, type IsValid } from './dialects.js';
 import { invalidCron } from './invalid-cron.js';
 import { fieldsOf } from './normalise.js';
 
@@ -28,11 +28,11 @@ function withoutComments(text: string): string {
 }
 
 /** Splits a pattern into 5 to 7 fields as they were typed, and the zone of its `CRON_TZ=` prefix. */
-export function splitPattern(pattern: string): { fields: string[]; timezone: string | undefined } {
+export function splitPattern(pattern: string, isValid: IsValid): { fields: string[]; timezone: string | undefined } {
   const line = withoutComments(pattern);
   const timezone = ZONE_PREFIX.exec(line)?.[1];
   const text = unquote(line.replace(ZONE_PREFIX, '')).replace(/[\u2010-\u2015]/g, '-');
-  const advice = adviceOnDialect(text);
+  const advice = adviceOnDialect(text, isValid);
   if (advice) invalidCron(pattern, advice);
 
   const fields = fieldsOf(NICKNAMES.get(text.toLowerCase()) ?? text);

@@ -55,6 +55,36 @@ it.each([
   expect([isCron(aws), isCron(ours)]).toEqual([false, true]);
 });
 
+it('suggests only patterns that are valid', () => {
+  const field = fc.constantFrom(
+    '*',
+    '*',
+    '*',
+    '?',
+    '0',
+    '1',
+    '30',
+    '61',
+    'L',
+    '2027',
+    '1,2,3,4,5,6,1,2,3,4,5,6,1,2,3,4',
+  );
+  const frame = fc.constantFrom('%', 'cron(%)', '% UTC', '% Nowhere/Town', '% /bin/backup', 'cron(% UTC)');
+  let suggestions = 0;
+  const property = fc.property(fc.array(field, { minLength: 4, maxLength: 7 }), frame, (fields, around) => {
+    try {
+      cron(around.replace('%', fields.join(' ')));
+    } catch ({ message }) {
+      const [, pattern, timezone] = /(?:Use |Use cron\(|alone: )"(.*?)"(?:, \{ timezone: "(.*?)")?/.exec(message) ?? [];
+      if (!pattern) return;
+      suggestions++;
+      cron(pattern, { timezone });
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+  expect(suggestions).toBeGreaterThan(20);
+});
+
 it.each([
   ['0 0 12 1 1 * 2020', [null]],
   ['0 0 12 1 1 * 1', [null]],
@@ -103,6 +133,8 @@ it.each([
   ['0 9 * * 2 # 3 reports', '0 9 * * 2'],
   ['0, 30 9 * ? *', '0,30 9 * * *'],
   ['0 0 9 * * ? *', '0 9 * * *'],
+  ['0 0 0 * ? *', '0 0 * * *'],
+  ['0 30 9 * ? *', '30 9 * * *'],
   ['0 9 * * Mon, Wed', '0 9 * * 1,3'],
   ['0 9 * * mon – FRI', '0 9 * * 1-5'],
   ['0 9 * Sept thurs', '0 9 * 9 4'],
