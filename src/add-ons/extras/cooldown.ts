@@ -7,7 +7,8 @@ import { hostClock } from '../../core/ticking/host-clock.js';
 import { markRaw } from '../../core/ticking/host-protocols.js';
 import type { Clock, Duration, TaskOptions } from '../../index.js';
 
-interface CooldownOptions {
+/** The options of a `Cooldown`. */
+export interface CooldownOptions {
   /**
    * Makes the wait longer after failures. Each failure in a row multiplies it by `factor`, up to `max`.
    * A function is given the number of failures in a row, and returns the wait.

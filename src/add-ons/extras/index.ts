@@ -1,4 +1,4 @@
-export { Cooldown } from './cooldown.js';
+export { Cooldown, type CooldownOptions } from './cooldown.js';
 export type { HistoryEntry, HistoryError } from './history/entry.js';
 export { type History, type HistoryOptions, history } from './history/history.js';
 export { type Persistence, type PersistOptions, persist } from './persist/persist.js';
