@@ -38,11 +38,6 @@ export function limitsAsText({ totalRuns, stopDate, duration }: Task): string | 
   return optionsAsText({ totalRuns, stopDate, duration }) || undefined;
 }
 
-/** Whether a task's cadence is an `at`, or a `delay` alone. */
-export function runsOnce({ every, cooldown, rate, schedule, at, delay }: Task): boolean {
-  return (every ?? cooldown ?? rate ?? schedule) === undefined && (at ?? delay) !== undefined;
-}
-
 /** When a task with a `cooldown` is next due, if its run ends or is skipped at the date `now`. */
 export function endOfCooldown({ cooldown }: Task, now: number): number | undefined {
   return cooldown === undefined ? undefined : now + shortestOf(cooldown);

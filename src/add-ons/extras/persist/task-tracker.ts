@@ -1,10 +1,10 @@
 import type { Extension } from '../../../core/timer/extension.js';
 import type { Run, SkipReason, Task, TaskTimer } from '../../../index.js';
-import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf, runsOnce } from './cadence.js';
+import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf } from './cadence.js';
 import type { TaskRecord } from './format.js';
 
 /** What a tracker needs of its task's timer. */
-export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'wasCutShort'> & {
+export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'runsOnce' | 'wasCutShort'> & {
   timer: Pick<TaskTimer, 'state' | 'interval'>;
 };
 
@@ -84,7 +84,7 @@ export class TaskTracker {
   }
 
   onRunEnd(run: Run): void {
-    if (this.#isCutShort(run)) return;
+    if (this.#view.timer.state === 'stopped' && this.#view.wasCutShort(run)) return;
     const { schedule } = this.#task;
     const index = this.#unfinished.indexOf(run);
     if (index >= 0) this.#unfinished.splice(index, 1);
@@ -110,15 +110,8 @@ export class TaskTracker {
     const { clock, timer } = this.#view;
     const now = clock.wallTime();
     // As without a restart, what fell due while the task was disabled is not made up, unless it is its only run.
-    if (disabled && dueAt <= now && !runsOnce(this.#task)) return undefined;
+    if (disabled && dueAt <= now && !this.#view.runsOnce(this.#task)) return undefined;
     return checkDueAt(this.#task, dueAt, { now, interval: timer.interval });
-  }
-
-  /** Whether the timer's stop ended the run before its work was done, or while it had attempts left. */
-  #isCutShort(run: Run): boolean {
-    const { timer, wasCutShort } = this.#view;
-    if (timer.state !== 'stopped') return false;
-    return run.error === undefined ? wasCutShort(run) : run.attempt <= (this.#task.retry?.times ?? 0);
   }
 
   #afterTurn(): void {

@@ -215,6 +215,16 @@ describe('a run happens again', () => {
     },
   );
 
+  it('after a shutdown aborted it, whatever it threw then', async () => {
+    const { live, hours } = makeService();
+    const callback = ({ signal }) =>
+      new Promise((_, reject) => signal.addEventListener('abort', () => reject(new Error('canceled'))));
+    const { timer } = await live(0, 2.5, { every: '2h', callback });
+    await timer.on('taskError', noop).shutdown();
+    await live(3, 3.5, { every: '2h' });
+    expect(hours).toEqual([2, 3]);
+  });
+
   it('after a shutdown gave up on it', async () => {
     const { live, hours } = makeService();
     const { timer, clock } = await live(0, 2.5, { every: '2h', callback: never });
