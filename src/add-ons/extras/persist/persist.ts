@@ -1,4 +1,4 @@
-import { readOptions, readText } from '../../../core/input/readers.js';
+import { conflict, readOptions, readText } from '../../../core/input/readers.js';
 import type { Extension } from '../../../core/timer/extension.js';
 import type { Task, TaskTimer } from '../../../index.js';
 import { extensionOf, readTimer } from '../../shared/timer.js';
@@ -16,6 +16,8 @@ export interface PersistOptions {
 
 /** What `persist` gives. */
 export interface Persistence {
+  /** Deletes the records of tasks that are not in the timer, and resolves after that write. */
+  prune(): Promise<void>;
   /** Stops storing, and resolves after a last write. The timer runs on, and what is stored stays. */
   close(): Promise<void>;
 }
@@ -84,6 +86,12 @@ export async function persist(timer: TaskTimer, storage: TextStorage, options?: 
   });
   const ends = follow(timer, extension, trackers, saving.noteChange);
   return {
+    async prune() {
+      if (!ends.length) conflict('persist', 'prune() cannot come after close(), since nothing is stored any more');
+      trackers.prune();
+      saving.noteChange();
+      await saving.flush();
+    },
     close() {
       for (const end of ends.splice(0)) end();
       return saving.close();

@@ -10,6 +10,8 @@ export class TaskTrackers {
   readonly #unclaimed: TaskRecords;
   /** By id, the last records of the tasks that have left, until they are written. Most leave none. */
   readonly #left = new Map<string, { record?: TaskRecord }>();
+  /** The calls of `prune()` that are still to be written. */
+  #prunings = 0;
 
   constructor(stored: TaskRecords, view: TimerView) {
     this.#unclaimed = stored;
@@ -47,15 +49,25 @@ export class TaskTrackers {
     this.#byTask.clear();
   }
 
+  /** Has the next write leave only the records of the tasks that are in the timer. */
+  prune(): void {
+    this.#unclaimed.clear();
+    this.#left.clear();
+    this.#prunings++;
+  }
+
   /** Lays the tasks over what is stored. Returns a function to call once that has been written. */
   writeTo(records: TaskRecords): () => void {
     const left = [...this.#left];
+    const prunings = this.#prunings;
+    if (prunings) records.clear();
     for (const [id, { record }] of left) {
       if (record) records.set(id, record);
       else records.delete(id);
     }
     for (const [task, tracker] of this.#byTask) records.set(task.id, tracker.toRecord());
     return () => {
+      this.#prunings -= prunings;
       // The same id may have come and gone again during the write.
       for (const [id, written] of left) if (this.#left.get(id) === written) this.#left.delete(id);
     };

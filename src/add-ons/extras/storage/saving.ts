@@ -15,6 +15,8 @@ export interface Source<R> {
 export interface Saving {
   /** Something has changed, and is to be written soon. */
   noteChange(): void;
+  /** Writes the changes so far at once, and resolves when that has worked or failed. */
+  flush(): Promise<void>;
   /** Makes a last write, and lets go of the timer. */
   close(): Promise<void>;
 }
@@ -43,6 +45,7 @@ export function keepSaved<R extends { id: string }>(timer: TaskTimer, store: Sto
   let closing: Promise<void> | undefined;
   return {
     noteChange: () => writer.noteChange(),
+    flush: () => writer.flush(),
     close() {
       stopObserving();
       closing ??= writer.close().then(leaveShutdown);

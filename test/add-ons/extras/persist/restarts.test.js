@@ -329,6 +329,30 @@ describe('records', () => {
     expect(idsIn(storage)).toEqual(['a']);
   });
 
+  it('of tasks that are not in the timer go with prune()', async () => {
+    const { boot, storage } = makeService();
+    const first = await boot(0);
+    for (const id of ['kept', 'renamed']) first.add({ id, every: '2h' });
+    first.timer.start();
+    await first.timer.shutdown();
+
+    const { timer, add, runTo, persistence } = await boot(1);
+    add({ id: 'kept', every: '2h' });
+    add({ id: 'one-off', delay: '15m', removeOnCompleted: true });
+    timer.start();
+    await runTo(1.5);
+    expect(idsIn(storage)).toEqual(['kept', 'renamed', 'one-off']);
+    await persistence.prune();
+    expect(recordsIn(storage)).toMatchObject([{ id: 'kept', dueAt: at(2) }]);
+
+    add({ id: 'renamed', every: '2h' });
+    add({ id: 'later', delay: '15m', removeOnCompleted: true });
+    await runTo(2.5);
+    await persistence.close();
+    expect(recordsIn(storage)).toMatchObject([{ id: 'kept' }, { id: 'renamed', dueAt: at(3.5) }, { id: 'later' }]);
+    await expect(persistence.prune()).rejects.toThrow('prune() cannot come after close()');
+  });
+
   it('are used once, so an id can serve one task after another', async () => {
     const { live, hours } = makeService();
     const options = { delay: '1h', removeOnCompleted: true };
