@@ -22,6 +22,10 @@ export interface Persistence {
   close(): Promise<void>;
 }
 
+const TOO_LATE =
+  'persist: the timer has run tasks before their records were read, so they may run again at every start. ' +
+  'Await persist() before you call start().';
+
 /** Passes what happens in a timer on to the trackers, and calls `onChange` after it. Returns functions that end that. */
 function follow(timer: TaskTimer, extension: Extension, trackers: TaskTrackers, onChange: () => void): (() => void)[] {
   const { observe, onReplan, hasOwnId, isControlled } = extension;
@@ -80,6 +84,7 @@ export async function persist(timer: TaskTimer, storage: TextStorage, options?: 
 
   const store = new Store(TASKS_FORMAT, storage, key);
   const trackers = new TaskTrackers(await store.load(), { ...extension, timer });
+  if (timer.state !== 'idle' && timer.taskRunCount > 0) console.warn(TOO_LATE);
   const saving = keepSaved(timer, store, {
     writeTo: (records) => trackers.writeTo(records),
     onError: extension.reportError,

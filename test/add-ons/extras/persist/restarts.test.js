@@ -4,7 +4,7 @@ import { cron, repeat } from '../../../../src/add-ons/cron/index.js';
 import { persist } from '../../../../src/add-ons/extras/index.js';
 import { extensionOf } from '../../../../src/core/timer/extension.js';
 import { Task } from '../../../../src/index.js';
-import { EPOCH, fail, HOUR, never, noop, setup } from '../../../support/setup.js';
+import { captureConsole, EPOCH, fail, HOUR, never, noop, setup } from '../../../support/setup.js';
 import { makeService, recordsIn } from './support.js';
 
 const at = (hour) => EPOCH + hour * HOUR;
@@ -106,11 +106,26 @@ describe('a task carries on', () => {
     await live(0, 1, { every: '2h' });
     const { timer, clock, add } = setup({ interval: '15m', wallTime: at(1) });
     const task = add({ every: '2h' });
+    captureConsole('warn');
     timer.start();
     await clock.advance('2h');
     await persist(timer, storage);
     await clock.advance('2h');
     expect([task.starts, task.currentRuns]).toEqual([[2 * HOUR, 4 * HOUR], 2]);
+  });
+
+  it.each([
+    [50, []],
+    [200, [[expect.stringMatching(/Await persist\(\) before you call start\(\)/)]]],
+  ])('with one warning if tasks have run before the call: %i ms after the start', async (ms, expected) => {
+    const warnings = captureConsole('warn');
+    const { timer, clock, add } = setup();
+    for (const id of ['a', 'b']) add({ id, delay: 100, removeOnCompleted: true });
+    timer.start();
+    await clock.advance(ms);
+    await persist(timer, makeService().storage);
+    await clock.advance(1000);
+    expect(warnings).toEqual(expected);
   });
 
   it('past a skipped run, and by the length of a pause', async () => {
