@@ -1,6 +1,6 @@
 import { conflict, readOptions, show } from '../../core/input/readers.js';
 import type { Schedule } from '../../index.js';
-import { withSource } from '../shared/schedule-source.js';
+import { type Make, withSource } from '../shared/schedule-source.js';
 import { describePattern } from './description.js';
 import { invalidCron } from './invalid-cron.js';
 import { nextInZone } from './next.js';
@@ -42,5 +42,7 @@ export function cron(pattern: string, options?: CronOptions): Required<Schedule>
   }
   const words = describePattern(times.fields);
   const schedule = createSchedule(name ? `${words} (${name})` : words, (after) => nextInZone(times, zone, after));
-  return withSource(schedule, { cron: pattern, timezone: name });
+  return withSource(schedule, { cron: pattern, timezone: name }, fromSource);
 }
+
+const fromSource: Make = ({ cron: pattern = '', timezone }) => cron(pattern, { timezone });

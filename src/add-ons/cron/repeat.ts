@@ -2,7 +2,7 @@ import { type DateInput, LAST_DATE, readDate } from '../../core/input/date.js';
 import { readNonzeroDuration } from '../../core/input/duration.js';
 import { readOptions, refuse, unquote } from '../../core/input/readers.js';
 import { type Duration, formatDuration, type Schedule } from '../../index.js';
-import { withSource } from '../shared/schedule-source.js';
+import { type Make, withSource } from '../shared/schedule-source.js';
 import { nextInZone } from './next.js';
 import { type NamedZone, readTimezone } from './read-zone.js';
 import { createSchedule } from './schedule.js';
@@ -87,5 +87,8 @@ export function repeat(period: Duration, options: RepeatOptions): Required<Sched
   // If clocks skip the first local time, its instant would give a copy another time of day, so the source has text.
   const isSkipped = start.instant + zone(start.instant) !== start.local;
   const first = isSkipped ? new Date(start.local).toJSON().replace('Z', '') : start.instant;
-  return withSource(schedule, { repeat: length, from: first, timezone: timezone?.name });
+  return withSource(schedule, { repeat: length, from: first, timezone: timezone?.name }, fromSource);
 }
+
+const fromSource: Make = ({ repeat: period, from = '', timezone }) =>
+  repeat(Number(period), { from: /^-?\d+$/.test(from) ? Number(from) : from, timezone });

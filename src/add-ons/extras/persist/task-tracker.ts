@@ -2,6 +2,7 @@ import type { Extension } from '../../../core/timer/extension.js';
 import type { Run, SkipReason, Task, TaskTimer } from '../../../index.js';
 import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf } from './cadence.js';
 import type { TaskRecord } from './format.js';
+import { isRespelt } from './respelling.js';
 
 /** What a tracker needs of its task's timer. */
 export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'runsOnce' | 'wasCutShort'> & {
@@ -35,8 +36,10 @@ export class TaskTracker {
   /** Has the task carry on from its record. Across a change of cadence, only the count of runs carries on. */
   restore(record: TaskRecord): void {
     const task = this.#task;
+    const now = this.#view.clock.wallTime();
+    const isSame = record.cadence === this.#cadence || isRespelt(task, record.cadence, record.dueAt ?? now);
     // If the timer was started first, the task may have run by now, and that is newer than the record.
-    const isCurrent = record.cadence === this.#cadence && task.run?.reason !== 'scheduled';
+    const isCurrent = isSame && task.run?.reason !== 'scheduled';
     if (isCurrent) this.#dueAt = this.#nextDueAt = this.#dueAtFrom(record);
     this.#view.restore(task, {
       runs: record.runs > task.currentRuns ? record.runs : undefined,

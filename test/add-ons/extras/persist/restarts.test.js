@@ -176,6 +176,21 @@ describe('a change', () => {
     expect(hours).toEqual([2]);
   });
 
+  it.each([
+    [utc('0 3 * * *'), utc('00  03 * * *')],
+    [utc('0 3 * * *'), cron('0 3 * * *', { timezone: 'Etc/UTC' })],
+    [utc('0 3 * * mon, tue'), cron('TZ=GMT 0 0 3 ? * 1-2')],
+    [cron('0 4 * * *', { utcOffset: 60 }), utc('0 3 * * *')],
+    [repeat('1d', { from: at(3) }), repeat('24h', { from: at(-21), timezone: 'UTC' })],
+  ])('of the spelling of a schedule is none: %#', async (before, after) => {
+    const { live, hours } = makeService();
+    const options = { startDate: at(0), callback: (task) => void task.complete() };
+    await live(0, 1, { ...options, schedule: before });
+    await live(9, 10, { ...options, schedule: after });
+    await live(26, 28, { ...options, schedule: before });
+    expect(hours).toEqual([9]);
+  });
+
   it('between the restore and the start catches nothing up', async () => {
     const { live, boot, hours } = makeService();
     await live(0, 1, { every: '2h' });
