@@ -16,12 +16,9 @@ interface Note {
   dueAt: number;
 }
 
-const runsOnce = ({ delay, every, cooldown }: Task): boolean =>
-  delay !== undefined && (every ?? cooldown) === undefined;
-
 /** Notes when the tasks of a timer that is about to pause are due, and follows what the app does to them meanwhile. */
 export function noteDueDates(timer: TaskTimer): DueDates {
-  const { clock, dueTimeOf, observe, restore } = extensionOf(timer);
+  const { clock, dueTimeOf, observe, restore, runsOnce } = extensionOf(timer);
   const notes = new WeakMap<Task, Note>();
   /** A paused timer gives a new task no `lead` run, so these are due as soon as the pause ends. */
   const owedLead = new WeakSet<Task>();
@@ -52,7 +49,9 @@ export function noteDueDates(timer: TaskTimer): DueDates {
         if (task.status === 'waiting' || task.rate) continue;
         // If the clock was set back, the task still waits no longer than it had left.
         const dueAt = Math.min(noted.dueAt, dateOf(noted.dueTime));
-        restore(task, { dueAt: owedLead.has(task) ? -Infinity : dueAt });
+        // An overdue run is due now, so that pages which come back together keep their whole jitter.
+        const now = clock.wallTime();
+        restore(task, { dueAt: owedLead.has(task) ? now : Math.max(dueAt, now) });
       }
     },
   };

@@ -1,6 +1,7 @@
 import { readText } from '../../core/input/readers.js';
 
-interface LeaderTab {
+/** What `leaderTab` gives. */
+export interface LeaderTab {
   /** Whether this tab is the leader now. Picking the leader takes a moment, so it is `false` at first. */
   readonly isLeader: boolean;
   /** Takes this tab out for good. If it was the leader, another tab takes over. */

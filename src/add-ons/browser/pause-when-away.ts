@@ -7,7 +7,8 @@ import { createPresence } from './presence.js';
 /** A machine can go to sleep without a word to the page. A stall of more than this many ms is taken for that. */
 const LONGEST_STALL = 10_000;
 
-interface AwayOptions {
+/** The options of `pauseWhenAway`. */
+export interface AwayOptions {
   /** Whether to pause while the page is hidden, as in a background tab. Default: `true`. */
   hidden?: boolean;
   /** Whether to pause once the browser says that it has gone offline. Default: `true`. */

@@ -166,6 +166,15 @@ describe.each(['TaskTimer', 'Ticker'])('a %s', (kind) => {
     expect(log).toEqual(['tick 1 at 5000', `tick 2 at ${8 * HOUR + 10_000}`]);
   });
 
+  it('starts as online whatever the browser reports, and trusts the offline event', async () => {
+    navigator.onLine = false;
+    const { clock, log, timer } = ticking();
+    await clock.advance(5000);
+    expect(log).toEqual(['tick 1 at 5000']);
+    setOnline(false);
+    expect(timer.state).toBe('paused');
+  });
+
   it('gives one tick after a freeze that the page was not told of, but replays a short stall', async () => {
     const { clock, log } = ticking();
     clock.stall('8h');
