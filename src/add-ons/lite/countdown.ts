@@ -63,7 +63,7 @@ function readTarget(value: unknown, name: string): Target {
   // Text that looks like a date goes to the reader whose refusal says what to write.
   const isDate =
     typeof value === 'string'
-      ? /\d{4}[-/ ]\d|\d[-/ ]\d{4}\b|\d{13}/.test(value)
+      ? /\d[-/]\d|\d,? \d{4}$|\d{13}/.test(value)
       : value instanceof Date || (value as number) >= FIRST_DATE;
   return { target: (isDate ? readDate : readDuration)(value, name), isDate };
 }

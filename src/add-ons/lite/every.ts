@@ -48,6 +48,8 @@ export interface EveryRun {
 
 /** So many overdue runs can wait, as on a timer with the default `maxCatchUp`. */
 const MAX_OWED = 1001;
+/** A run that has lasted this many ms, and ten periods, may never end, so no later run could report the skips. */
+const STUCK_AFTER = 600_000;
 
 /**
  * A `setInterval` that does not drift, is never early, and skips a run while the last one's promise is pending.
@@ -86,6 +88,7 @@ export function every(period: Duration, callback: (run: EveryRun) => unknown, op
   let owed = 0;
   let activeRun: AbortController | undefined;
   let cancelSleep: Cancel | undefined;
+  let hasWarned = false;
   let isStopped = signal?.aborted;
 
   const isOver = (): boolean => isStopped || number >= (totalRuns || Infinity) || clock.wallTime() >= stopDate;
@@ -103,6 +106,10 @@ export function every(period: Duration, callback: (run: EveryRun) => unknown, op
     const kept = Math.min(owed + count, isCatchingUp ? MAX_OWED : activeRun ? 0 : 1);
     missed += owed + count - kept;
     owed = kept;
+    if (activeRun && !hasWarned && missed >= 10 && missed * step >= STUCK_AFTER) {
+      hasWarned = true;
+      console.warn('tickwell: every() is skipping runs, since one has not ended. Give it a timeout.');
+    }
     if (owed && !activeRun && !isOver()) {
       owed--;
       run();

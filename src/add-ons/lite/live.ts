@@ -30,8 +30,9 @@ const isSame = <T>(a: T, b: T): boolean =>
 
 /** Makes a live value. Call `update` when something other than time has changed its source. */
 export function createLive<T>(clock: Clock, { read, advance, onWatched }: Source<T>): [Live<T>, update: () => void] {
-  /** Each tells its listener of `value`, unless that has heard it. So a listener may change the value again. */
-  const subscribers = new Set<() => void>();
+  const subscribers = new Set<(value: T) => void>();
+  /** A change that a listener makes waits here, so that all listeners hear of all changes, in order. */
+  const untold: [tell: (value: T) => void, value: T][] = [];
   let value = read();
   let cancelSleep: Cancel | undefined;
 
@@ -46,29 +47,31 @@ export function createLive<T>(clock: Clock, { read, advance, onWatched }: Source
     const wait = subscribers.size && advance();
     cancelSleep?.();
     cancelSleep = sleep(clock, subscribers.size ? Math.max(wait, SHORTEST_WAIT) : Infinity, update);
+    const isTelling = untold.length > 0;
     current();
-    for (const tell of subscribers) tell();
+    for (const tell of subscribers) untold.push([tell, value]);
+    if (isTelling) return;
+    for (const [tell, told] of untold) if (subscribers.has(tell)) tell(told);
+    untold.length = 0;
   };
 
   const subscribe = (listener: (value: T) => void): (() => void) => {
     aFunction()(listener, 'subscribe: listener');
     let heard: T | undefined;
-    const tell = (): void => {
-      if (heard === value) return;
-      heard = value;
+    const tell = (told: T): void => {
+      if (heard === told) return;
+      heard = told;
       try {
-        listener(value);
+        listener(told);
       } catch (error) {
         console.error(error);
       }
     };
-    if (subscribers.add(tell).size > 1) {
-      current();
-      tell();
-    } else {
+    if (subscribers.add(tell).size === 1) {
       onWatched?.(true);
       update();
     }
+    tell(current());
     return () => {
       if (!subscribers.delete(tell) || subscribers.size) return;
       onWatched?.(false);
