@@ -1,18 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { history } from '../../../src/add-ons/extras/index.js';
 import { until } from '../../support/machine.js';
-import { describeWithRelease, installRelease } from '../../support/release.js';
+import { describeWithRelease, installRelease, RELEASES } from '../../support/release.js';
 import { fail, noop } from '../../support/setup.js';
 import { connect, serve, source, stateOf, token } from './support.js';
 
-describeWithRelease('protocol 1', () => {
+function testAgainst(commit) {
   const libs = { new: source };
   beforeAll(async () => {
-    const { load } = await installRelease();
+    const { load } = await installRelease(commit);
     libs.released = await load('ESM', 'tickwell', 'tickwell/testing', 'tickwell/remote', 'tickwell/remote/client');
   });
 
-  it('keeps a released client working through a retry, which it does not know', async () => {
+  it('keeps a released client working through a retry, which it may not know', async () => {
     const { timer, clock, url } = await serve();
     const client = await connect(url, libs.released);
     const log = [];
@@ -23,6 +24,27 @@ describeWithRelease('protocol 1', () => {
     await client.pause();
     expect(log).toEqual(['task', 'taskEnd']);
     expect(client.snapshot).toEqual(stateOf(timer));
+  });
+
+  it('keeps a released client working through an abort, on a server with a history', async () => {
+    const timer = new source.TaskTimer().add({ id: 'b', callback: () => new Promise(noop) });
+    const exposed = await source.expose(timer, { token, port: 0, history: await history(timer) });
+    onTestFinished(() => exposed.close());
+    const client = await connect(exposed.url, libs.released);
+    const answer = client.runNow('b');
+    await until(() => timer.get('b').status === 'running');
+    await (await connect(exposed.url)).abort('b');
+    expect(await answer).toMatchObject({ number: 1, aborted: true });
+    expect(client.snapshot.tasks[0]).toMatchObject({ status: 'idle', stats: { runs: 1 } });
+  });
+
+  it('says that a released server knows neither history nor abort, and stays connected to it', async () => {
+    const { timer, url } = await serve({ port: 0 }, libs.released);
+    const client = await connect(url);
+    await expect(client.history('a')).rejects.toThrow('history: the server is too old for this. Upgrade its tickwell.');
+    await expect(client.abort('a')).rejects.toThrow(/too old/);
+    await client.start();
+    expect([timer.state, client.healthOf('a')]).toEqual(['running', undefined]);
   });
 
   describe.each([
@@ -77,4 +99,6 @@ describeWithRelease('protocol 1', () => {
       expect(client.snapshot).toMatchObject({ state: 'paused', taskRunCount: 6002 });
     });
   });
-});
+}
+
+describeWithRelease('protocol 1', () => describe.each(RELEASES)('of release %s', testAgainst));
