@@ -2,6 +2,7 @@ export type { DateInput } from './core/input/date.js';
 export { type Duration, type DurationRange, formatDuration, parseDuration } from './core/input/duration.js';
 export { ErrorCode, TaskTimerError } from './core/input/errors.js';
 export type { Schedule } from './core/input/schedule.js';
+export type { Retry } from './core/running/policies/retry.js';
 export type { Run, RunJSON } from './core/running/run.js';
 export type { SkipReason } from './core/running/run-events.js';
 export type { TimeInfo, TimeInfo as ITimeInfo } from './core/ticking/base-ticker.js';
