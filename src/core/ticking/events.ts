@@ -4,8 +4,8 @@ import { deliver, Emitter, ON_CHANGE } from './emitter.js';
 export interface Subject {
   /** Its own listeners, which hear the event before the timer's. */
   readonly listeners?: Emitter;
-  /** What it adds to the payload of an event. */
-  payloadFor(name: string): object;
+  /** What the payload gives as its `task`. */
+  readonly task: unknown;
 }
 
 /** The part of `Events` that a layer needs, for the events whose facts it knows. */
@@ -18,6 +18,12 @@ export interface EventSender<Facts> {
   reportError(error: unknown, subject?: Subject): void;
   /** Deals with an error that no listener has taken. `prefix` goes before it on the console. */
   leaveUnhandled(error: unknown, ...prefix: string[]): void;
+}
+
+/** It uses no spread, which would be the dearest step of a run that is heard. */
+function payloadOf(name: string, timer: Emitter, task: unknown, facts: unknown): object {
+  const source = name === 'taskError' ? task : timer;
+  return Object.assign(task ? { name, timer, source, task, data: task } : { name, timer, source }, facts);
 }
 
 /** Sends a timer's events to its listeners, whatever those do, and sees to it that no error is lost. */
@@ -48,14 +54,16 @@ export class Events {
 
   emit(name: string, facts?: unknown, subject?: Subject): boolean {
     const timer = this.#timer;
+    const isObserved = this.#observers.listenerCount(name) > 0;
     const hasListener = !!(timer.listenerCount(name) || subject?.listeners?.listenerCount(name));
-    if (!hasListener && !this.#observers.listenerCount(name)) return false;
-    const payload = { name, timer, source: timer, ...subject?.payloadFor(name), ...(facts as object) };
+    if (!hasListener && !isObserved) return false;
+    const payload = payloadOf(name, timer, subject?.task, facts);
     const onError = (error: unknown): void =>
       name === 'error' ? this.leaveUnhandled(error) : this.reportError(error, subject);
-    for (const emitter of [this.#observers, subject?.listeners, timer]) {
-      if (emitter) deliver(emitter, name, payload, onError);
-    }
+    const own = subject?.listeners;
+    if (isObserved) deliver(this.#observers, name, payload, onError);
+    if (own) deliver(own, name, payload, onError);
+    deliver(timer, name, payload, onError);
     return hasListener;
   }
 
