@@ -1,5 +1,5 @@
-// Most runs end within their callback, and nobody looks at them. Such a run allocates next to nothing: it gets its
-// record only when someone reads it, it leaves a few small integers on its task, and the next run reuses its object.
+// Most runs end within their callback, and the next run then reuses the object. If nobody looks at a run, it allocates
+// next to nothing: it gets its record only when someone reads it, and else leaves a few small integers on its task.
 import type { DueRun } from '../due-run.js';
 import type { Deadline } from './deadlines.js';
 import type { Policies } from './policies.js';
@@ -74,8 +74,8 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
 
   /** If it has ended without anything having taken hold of it, it lets go of its task, and may `begin` again. */
   release(): boolean {
-    const isFree = this.phase === 'ended' && !this.#record && !this.hasWaited && !this.isStopped;
-    if (isFree) this.task = this.policies = undefined as never;
+    const isFree = this.phase === 'ended' && !this.request && !this.hasWaited && !this.isStopped;
+    if (isFree) this.task = this.policies = this.#record = undefined as never;
     return isFree;
   }
 

@@ -47,8 +47,9 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   readonly #events: EventSender<RunFacts>;
   readonly #reentrancy: Reentrancy<Task>;
   readonly #callbacks: RunnerCallbacks<Task>;
-  /** Whether the timer has a listener for the start or the end of runs. Asking for each run would cost too much. */
-  #isHeard = false;
+  /** Whether the timer has a listener for the start of runs, and for their end. Asking for each run would cost too much. */
+  #isStartHeard = false;
+  #isEndHeard = false;
   #lastAttemptId = 0;
   #spare: ActiveRun<Task> | undefined;
 
@@ -66,7 +67,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   onListenersChange(): void {
-    this.#isHeard = this.#events.isHeard('task') || this.#events.isHeard('taskEnd');
+    this.#isStartHeard = this.#events.isHeard('task');
+    this.#isEndHeard = this.#events.isHeard('taskEnd');
   }
 
   start(task: Task, due: DueRun, request?: RunRequest): void {
@@ -79,7 +81,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     task.takeLane(run);
     this.active.add(run);
     this.started++;
-    if (request || this.#isHeard || task.listeners) this.#announce(run, request);
+    if (request || this.#isStartHeard || task.listeners) this.#announce(run, request);
     if (run.hold) this.#attemptAfter(run, run.hold);
     else this.#attempt(run, callback, run.policies.takesDone);
     if (run.release()) this.#spare = run;
@@ -258,7 +260,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       task.count('failures', 1);
     }
     const isAnnounced =
-      this.#isHeard ||
+      this.#isEndHeard ||
       !!task.listeners ||
       hasFailed ||
       !!abort ||
@@ -267,22 +269,26 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       run.policies.watchesEnds;
     task.rememberEnd(run, stopwatch, hasFailed ? undefined : value, isAnnounced);
     const needsFollowUp = this.#callbacks.onEnd(task);
-    if (isAnnounced) this.#announceEnd(run, outcome, abort);
-    else if (needsFollowUp) this.#reentrancy.change(task);
-    if (isAnnounced || needsFollowUp) stopwatch.forget();
+    if (!isAnnounced && !needsFollowUp) return;
+    this.#reentrancy.enter();
+    try {
+      if (isAnnounced) this.#announceEnd(run, outcome, abort);
+      if (needsFollowUp) this.#reentrancy.change(task);
+    } finally {
+      this.#reentrancy.leave();
+    }
+    stopwatch.forget();
   }
 
   #announceEnd(run: ActiveRun<Task>, outcome: Outcome, abort: (() => void) | undefined): void {
     const { task, record } = run;
     const { now } = this.stopwatch;
-    this.#reentrancy.change(task, () => {
-      abort?.();
-      for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
-      for (const policy of run.policies.all) policy.onEnd?.(run, now);
-      if (outcome === 'failed') this.#reportFailure(task, record);
-      this.#events.emit('taskEnd', { run: record }, task);
-      run.request?.resolve(record);
-    });
+    abort?.();
+    for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
+    for (const policy of run.policies.all) policy.onEnd?.(run, now);
+    if (outcome === 'failed') this.#reportFailure(task, record);
+    this.#events.emit('taskEnd', { run: record }, task);
+    run.request?.resolve(record);
   }
 
   #reportFailure(task: Task, run: RunRecord): void {

@@ -28,7 +28,6 @@ export abstract class TaskRuns extends RunMemory implements PolicyTask {
   abstract readonly callback: Callback;
   abstract readonly policies: Policies;
   abstract readonly listeners?: PolicyTask['listeners'];
-  abstract payloadFor(name: string): object;
 
   /** How many runs have started that count towards `totalRuns`. */
   runs = 0;
@@ -85,6 +84,7 @@ export abstract class TaskRuns extends RunMemory implements PolicyTask {
       lanes[run.lane - 1] = run;
       this.#further.busyLanes++;
     } else {
+      run.lane = 0;
       this.#firstLane = run;
     }
   }

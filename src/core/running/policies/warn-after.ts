@@ -5,11 +5,11 @@ import type { PolicyOption, PolicyRun } from '../policy.js';
 export const warnAfter: PolicyOption<number> = {
   read: readDuration,
   create(limit, { deadlines, events }) {
-    const warned = new WeakSet<PolicyRun>();
-    const warn = (run: PolicyRun): void => {
-      if (warned.has(run)) return;
-      warned.add(run);
-      events.emit('taskSlow', { run: run.record }, run.task);
+    const warned = new WeakSet<PolicyRun['record']>();
+    const warn = ({ record, task }: PolicyRun): void => {
+      if (warned.has(record)) return;
+      warned.add(record);
+      events.emit('taskSlow', { run: record }, task);
     };
     return {
       watchRun: (run) => deadlines.set(run.start, limit, warn, run),
