@@ -8,8 +8,8 @@ import { type Run, RunRecord } from './run.js';
 import type { SkipReason } from './run-events.js';
 import type { Stopwatch } from './stopwatch.js';
 
-/** Dates are kept as ms since this one, which makes them small. */
-const BASE_DATE = Date.now();
+/** Dates are kept as a day and the ms of that day, since both stay small integers however old the process is. */
+const DAY = 86_400_000;
 
 /** Someone's wish for a run outside the task's cadence. */
 export interface RunRequest {
@@ -94,20 +94,22 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
 
 /** The part of a task that remembers its first and its newest run. */
 export abstract class RunMemory {
-  /** The newest run: in flight, or its record, or else its `scheduledAt`, with the next three fields. */
+  /** The newest run: in flight, or its record, or else the ms of its `scheduledAt`, with the next four fields. */
   #newest: ActiveRun<PolicyTask> | RunRecord | number | undefined;
+  #newestDay = 0;
   #lateness = 0;
   /** In whole µs. */
   #duration = 0;
   #result: unknown;
   #firstStart: number | undefined;
+  #firstDay = 0;
 
   /** How many runs have started, manual ones included. */
   abstract get allRuns(): number;
 
   get newestRun(): RunRecord | undefined {
     if (typeof this.#newest === 'number') {
-      const due = { reason: 'scheduled', scheduledAt: BASE_DATE + this.#newest, missed: 0 } as const;
+      const due = { reason: 'scheduled', scheduledAt: this.#newestDay * DAY + this.#newest, missed: 0 } as const;
       this.#newest = new RunRecord(this.allRuns, due, 0, due.scheduledAt + this.#lateness);
       this.#newest.duration = this.#duration / 1000;
       this.#newest.result = this.#result;
@@ -117,13 +119,15 @@ export abstract class RunMemory {
 
   /** When its first run started, in epoch ms. */
   get firstRunAt(): number | undefined {
-    return this.#firstStart === undefined ? undefined : BASE_DATE + this.#firstStart;
+    return this.#firstStart === undefined ? undefined : this.#firstDay * DAY + this.#firstStart;
   }
 
   /** Has `task.run` give this run. */
   makeNewest(run: ActiveRun<PolicyTask>): void {
-    this.#firstStart ??= toSmall(run.startedAt - BASE_DATE);
     this.#newest = run;
+    if (this.#firstStart !== undefined) return;
+    this.#firstDay = dayOf(run.startedAt);
+    this.#firstStart = toSmall(run.startedAt - this.#firstDay * DAY);
   }
 
   /** Keeps what there is to know of a run that has just ended. `isRead`: its record is about to be read. */
@@ -136,7 +140,8 @@ export abstract class RunMemory {
       this.#newest = run.record;
       this.#result = undefined;
     } else {
-      this.#newest = toSmall(run.due.scheduledAt - BASE_DATE);
+      this.#newestDay = dayOf(run.due.scheduledAt);
+      this.#newest = toSmall(run.due.scheduledAt - this.#newestDay * DAY);
       this.#lateness = toSmall(run.startedAt - run.due.scheduledAt);
       this.#duration = toSmall(Math.round((now - run.start) * 1000));
       this.#result = result;
@@ -152,3 +157,4 @@ export abstract class RunMemory {
 
 /** The same number. If it is a small integer, the engine then stores it without an allocation. */
 const toSmall = (value: number): number => ((value | 0) === value ? value | 0 : value);
+const dayOf = (date: number): number => (date / DAY) | 0;
