@@ -16,8 +16,8 @@ export interface Cadence {
   readonly unit: 'tick' | 'time' | 'instant' | 'date';
   /** When the task has its next turn. Infinity: it has none, or waits for `afterRun` or `reinstate`. */
   readonly next: number;
-  /** It has given its last run. */
-  readonly hasRunOut?: boolean;
+  /** It has given its last run. The planner takes that back if a task's only run does not start after all. */
+  hasRunOut?: boolean;
   /** Its first run makes up for one that was due before the task was planned. */
   readonly isOverdue?: boolean;
 
@@ -37,8 +37,6 @@ export interface Cadence {
   reinstate?(timeline: Timeline): void;
   /** The timer's ticks have moved. */
   afterTicksMoved?(): void;
-  /** The run that was taken last has not started, and is due again once the task is enabled. */
-  putBack?(): void;
   /** The cadence that follows this one, after its turn. */
   successor?(): Cadence;
   /** The last calendar time that it has taken, which the task's next cadence must not take again. */
@@ -46,16 +44,15 @@ export interface Cadence {
 }
 
 /** The options that cadences share. */
-export interface SharedSettings {
+export interface CommonSettings {
   readonly tickDelay?: number;
   readonly catchUp?: 'all' | 'latest';
-  readonly enabled?: boolean;
 }
 
 /** What a cadence may know of its task. */
 export interface CadenceTask {
   readonly id: string;
-  readonly settings: SharedSettings;
+  readonly settings: CommonSettings;
   /** It has runs in flight or waiting. */
   readonly isBusy: boolean;
   /** The tick count when it was added, or 0 if the timer has started since. Only scheduling writes it. */
@@ -83,7 +80,7 @@ export interface Start extends CarryOver {
 export interface CadenceOption<Value> extends Option<Value> {
   create(value: Value, start: Start): Cadence;
   /** The cadence in words, such as "every 5 seconds". */
-  describe(value: Value, settings: SharedSettings): string;
+  describe(value: Value, settings: CommonSettings): string;
   /** The fixed time between two runs, in ms, if it has one. */
   periodOf?(value: Value, interval: number): number | false;
   /** Returns what is wrong, if the cadence cannot keep to its value on ticks of that interval. */

@@ -2,7 +2,7 @@
 import { readDuration } from '../input/duration.js';
 import { dateOption, type ValuesOf } from '../input/option.js';
 import { oneOf, wholeNumber } from '../input/readers.js';
-import type { CadenceOption, SharedSettings } from './cadence.js';
+import type { CadenceOption } from './cadence.js';
 import { at } from './cadences/at.js';
 import { cooldown } from './cadences/cooldown.js';
 import { delay } from './cadences/delay.js';
@@ -30,7 +30,7 @@ export const SCHEDULING_OPTIONS = {
 };
 
 /** A task's checked options, as far as scheduling reads them. */
-export type CadenceSettings = SharedSettings & ValuesOf<typeof CADENCES & typeof SCHEDULING_OPTIONS>;
+export type CadenceSettings = ValuesOf<typeof CADENCES & typeof SCHEDULING_OPTIONS>;
 
 export function cadenceNameOf(settings: CadenceSettings): CadenceName {
   for (const name of CADENCE_NAMES) if (name in settings) return name;

@@ -121,10 +121,10 @@ export class Planner<Task extends PlannedTask> {
     this.#replan(task, () => this.#carryOvers.add(task, { dueAt }));
   }
 
-  /** A task's only run has not started after all. Returns whether its cadence takes it back. */
+  /** A task's only run has not started after all, and is due again once the task is enabled. Returns whether it was kept. */
   putBack(task: Task): boolean {
-    task.cadence?.putBack?.();
-    return !!task.cadence?.putBack;
+    if (task.cadence) task.cadence.hasRunOut = false;
+    return !!task.cadence;
   }
 
   /** The calendar has been corrected backwards, so dates that had passed are to come again. */

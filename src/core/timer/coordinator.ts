@@ -169,6 +169,8 @@ export class Coordinator implements TickerCore {
   #onDue(task: TaskEntry, due: DueRun): void {
     if (task.isOwedRuns) {
       this.#admission.offer(task, due);
+    } else if (due.isSingle && !task.policies.isEnabled) {
+      this.#planner.putBack(task);
     } else if (task.controller) {
       task.controller.onDue();
       this.runner.stopwatch.forget();

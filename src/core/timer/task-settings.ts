@@ -66,10 +66,7 @@ function withoutState(input: unknown): unknown {
 
 /** The cadence that `named` sets, if it sets one. */
 function readCadenceName(owner: string, named: TaskSettings, old: CadenceName): CadenceName | undefined {
-  const names: (CadenceName | 'tickDelay')[] = [];
-  for (const name in named) if (name !== 'delay' && name in CADENCES) names.push(name as CadenceName);
-  if (names.length > 1)
-    names.sort((a, b) => CADENCE_NAMES.indexOf(a as CadenceName) - CADENCE_NAMES.indexOf(b as CadenceName));
+  const names: (CadenceName | 'tickDelay')[] = CADENCE_NAMES.filter((name) => name !== 'delay' && name in named);
   if (named.tickDelay !== undefined && names[0] !== 'tickInterval') names.push('tickDelay');
   const withDelay = names.length ? named.delay !== undefined : 'delay' in named;
   if (withDelay && !CADENCES[(names[0] ?? old) as CadenceName]?.takesDelay) names.push('delay');

@@ -1,6 +1,6 @@
 import type { DueRun } from '../../due-run.js';
 import { dateOption } from '../../input/option.js';
-import type { Cadence, CadenceOption, CadenceTask } from '../cadence.js';
+import type { Cadence, CadenceOption } from '../cadence.js';
 import type { Timeline } from '../timeline.js';
 
 class At implements Cadence {
@@ -13,11 +13,10 @@ class At implements Cadence {
     this.next = this.#date = date;
   }
 
-  take(timeline: Timeline, { settings }: CadenceTask): DueRun | undefined {
+  take(timeline: Timeline): DueRun {
     this.next = Infinity;
-    // The one run of a disabled task waits until the task is enabled.
-    this.hasRunOut = settings.enabled !== false;
-    return this.hasRunOut ? timeline.dueOnDate(this.#date, { isSingle: true }) : undefined;
+    this.hasRunOut = true;
+    return timeline.dueOnDate(this.#date, { isSingle: true });
   }
 
   countDue(_timeline: Timeline, end: number): number {
@@ -30,10 +29,6 @@ class At implements Cadence {
 
   reinstate(): void {
     this.next = this.#date;
-  }
-
-  putBack(): void {
-    this.hasRunOut = false;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { DueRun } from '../../due-run.js';
 import { type Period, readPeriod } from '../../input/duration.js';
-import type { CadenceOption, CadenceTask } from '../cadence.js';
+import type { CadenceOption } from '../cadence.js';
 import { firstTimeOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
 import { OneAtATime } from './one-at-a-time.js';
@@ -9,19 +9,13 @@ import { inWords } from './period.js';
 class Delay extends OneAtATime {
   hasRunOut = false;
 
-  take(timeline: Timeline, task: CadenceTask): DueRun | undefined {
-    const due = this.takeNext(timeline, { isSingle: true });
-    // The one run of a disabled task waits until the task is enabled.
-    this.hasRunOut = task.settings.enabled !== false;
-    return this.hasRunOut ? due : undefined;
+  take(timeline: Timeline): DueRun {
+    this.hasRunOut = true;
+    return this.takeNext(timeline, { isSingle: true });
   }
 
   reinstate({ grid }: Timeline): void {
     this.next = grid.time;
-  }
-
-  putBack(): void {
-    this.hasRunOut = false;
   }
 }
 
