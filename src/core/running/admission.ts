@@ -1,9 +1,9 @@
 import type { DueRun } from '../due-run.js';
 import type { Reentrancy } from '../reentrancy.js';
-import type { Alarms } from '../ticking/alarms.js';
 import { withoutAsyncContext } from '../ticking/async-context.js';
 import type { Clock } from '../ticking/clock.js';
 import type { EventSender } from '../ticking/events.js';
+import type { TickLoop } from '../ticking/tick-loop.js';
 import type { RunRequest } from './active-run.js';
 import type { PendingRun } from './pending-run.js';
 import type { RunFacts, SkipReason } from './run-events.js';
@@ -20,19 +20,9 @@ export interface AdmissionParts<Task extends TaskRuns> {
   slots: Slots<Task>;
   reentrancy: Reentrancy<Task>;
   events: EventSender<RunFacts>;
+  loop: Pick<TickLoop, 'alarms' | 'state' | 'isInTick' | 'review'>;
   clock: Clock;
-  alarms: Alarms;
   maxCatchUp: number;
-}
-
-/** What admission tells, and asks of, the layer above it. */
-export interface AdmissionCallbacks<Task> {
-  /** Whether a pause keeps pending runs from starting. */
-  isPaused(): boolean;
-  /** A share has been released, and must lapse on the next tick. */
-  onShare(): void;
-  /** A task's condition says that it has completed. */
-  onComplete(task: Task): void;
 }
 
 /** Takes each due run to its start or to a reported skip, by carrying out what `decide` says. */
@@ -41,20 +31,21 @@ export class Admission<Task extends TaskRuns> {
   readonly #slots: Slots<Task>;
   readonly #reentrancy: Reentrancy<Task>;
   readonly #parts: AdmissionParts<Task>;
-  readonly #callbacks: AdmissionCallbacks<Task>;
+  readonly #onComplete: (task: Task) => void;
   readonly #waiting: Waiting<Task>;
   readonly #shares: Shares<Task>;
   /** The tasks with a backlog that a pause holds up. */
   readonly #paused = new Set<Task>();
 
-  constructor(parts: AdmissionParts<Task>, callbacks: AdmissionCallbacks<Task>) {
-    this.#callbacks = callbacks;
+  /** `onComplete`: a task's condition says that it has completed. */
+  constructor(parts: AdmissionParts<Task>, onComplete: (task: Task) => void) {
+    this.#onComplete = onComplete;
     this.#parts = parts;
     this.#runner = parts.runner;
     this.#slots = parts.slots;
     this.#reentrancy = parts.reentrancy;
     this.#waiting = new Waiting(parts.slots);
-    this.#shares = new Shares(parts.clock, parts.alarms);
+    this.#shares = new Shares(parts.clock, parts.loop.alarms);
   }
 
   /** Whether there are shares to lapse at the next tick. */
@@ -139,16 +130,21 @@ export class Admission<Task extends TaskRuns> {
     this.#paused.delete(task);
   }
 
+  /** Whether a pause keeps pending runs from starting. It lets the current tick finish. */
+  get #isPaused(): boolean {
+    return this.#parts.loop.state === 'paused' && !this.#parts.loop.isInTick;
+  }
+
   #advanceBacklog(task: Task, backlog: PendingRun<Task>[]): void {
     for (let next = backlog[0]; next; next = backlog[0]) {
-      if (this.#callbacks.isPaused()) return void this.#paused.add(task);
+      if (this.#isPaused) return void this.#paused.add(task);
       if (next.due.isShare && this.#shares.mustRest(task, () => this.#reentrancy.change(task))) return;
       if (this.#advance(next) === 'lane') return;
     }
   }
 
   #nextInQueue(): PendingRun<Task> | undefined {
-    return this.#slots.isLimited ? this.#slots.nextInQueue(this.#callbacks.isPaused()) : undefined;
+    return this.#slots.isLimited ? this.#slots.nextInQueue(this.#isPaused) : undefined;
   }
 
   #hasSlot(pending?: PendingRun<Task>): boolean {
@@ -173,7 +169,7 @@ export class Admission<Task extends TaskRuns> {
       }
       pending.delay = delay.ms();
       pending.waitsFor = 'delay';
-      pending.cancelDelay = this.#parts.alarms.after(pending.delay, () =>
+      pending.cancelDelay = this.#parts.loop.alarms.after(pending.delay, () =>
         this.#reentrancy.change(task, () => this.#arrive(pending)),
       );
     }
@@ -194,7 +190,7 @@ export class Admission<Task extends TaskRuns> {
   #arrive(pending: PendingRun<Task>): void {
     pending.waitsFor = undefined;
     // A run with no delay to speak of belongs to its tick, which a pause lets finish.
-    if (pending.due.isShare || (pending.delay && this.#callbacks.isPaused())) this.#waitForLane(pending);
+    if (pending.due.isShare || (pending.delay && this.#isPaused)) this.#waitForLane(pending);
     else this.#advance(pending);
   }
 
@@ -245,7 +241,7 @@ export class Admission<Task extends TaskRuns> {
     if (pending.isConfirmed) return true;
     // An endless share rests until the next tick, or it would ask without end.
     if (pending.count) this.#skip(pending, 'condition', pending.count < Infinity ? 1 : Infinity);
-    if (answer === 'complete') this.#callbacks.onComplete(task);
+    if (answer === 'complete') this.#onComplete(task);
     return false;
   }
 
@@ -276,7 +272,8 @@ export class Admission<Task extends TaskRuns> {
       if (overdue.length > most) this.#skip(overdue[0] as PendingRun<Task>, 'late');
     } else if (due.isShare) {
       this.#shares.add(pending);
-      this.#callbacks.onShare();
+      // The share must lapse on the next tick, even if the timer meant to sleep through that.
+      this.#parts.loop.review();
     } else {
       // Of the other runs, only the newest waits.
       const older = backlog.find((other) => !other.due.isCatchUp && !other.due.isShare);

@@ -4,6 +4,8 @@ import { BetweenTicks } from './between-ticks.js';
 import type { Cadence, Start } from './cadence.js';
 import { cadenceOf } from './cadences.js';
 import { CarryOvers } from './carry-overs.js';
+import { CORRECTION } from './count-times.js';
+import { type Forecast, forecast } from './forecast.js';
 import type { PlannedTask, TurnOrder } from './planned-task.js';
 import { TickQueue } from './tick-queue.js';
 import type { Draw, Timeline } from './timeline.js';
@@ -127,12 +129,14 @@ export class Planner<Task extends PlannedTask> {
     return !!task.cadence;
   }
 
-  /** The calendar has been corrected backwards, so dates that had passed are to come again. */
-  afterCalendarCorrected(task: Task): void {
-    const [{ followsCalendar, isSingle }] = cadenceOf(task.settings);
-    const isBeforeStart = (task.settings.startDate ?? -Infinity) > this.#timeline.clock.wallTime();
-    if ((followsCalendar && !isSingle) || isBeforeStart) {
-      this.#replan(task, () => this.#carryOvers.add(task, { takenAt: undefined }));
+  /** If the calendar has been corrected backwards, dates that had passed are to come again. */
+  afterCalendarMoved(by: number, tasks: Iterable<Task>): void {
+    if (by >= -CORRECTION) return;
+    for (const task of tasks) {
+      const [{ followsCalendar, isSingle }] = cadenceOf(task.settings);
+      const isBeforeStart = (task.settings.startDate ?? -Infinity) > this.#timeline.clock.wallTime();
+      if ((followsCalendar && !isSingle) || isBeforeStart)
+        this.#replan(task, () => this.#carryOvers.add(task, { takenAt: undefined }));
     }
   }
 
@@ -193,9 +197,19 @@ export class Planner<Task extends PlannedTask> {
     return task.cadence ?? this.#createCadence(task, { draw: drawLeast, reportError: () => {} })[0];
   }
 
-  /** The timer time at which a task's `duration` ends, or Infinity. */
-  endOf(task: Task): number {
-    return this.#windows.endOf(task);
+  /** Up to `count` next runs of a task. `inPause`: also in a pause, when the time until a run is known but its date is not. */
+  forecast(
+    task: Task,
+    count: number,
+    { inPause, skipsUntil }: { inPause: boolean; skipsUntil(date: number): number },
+  ): Forecast[] {
+    const { state } = this.#loop;
+    const [{ followsCalendar }] = cadenceOf(task.settings);
+    const isKnown = followsCalendar ? state !== 'stopped' : state === 'running' || (inPause && state === 'paused');
+    const cadence = isKnown && this.foresee(task);
+    // The next run of a cooldown depends on the end of this one.
+    if (!cadence || (cadence.afterRun && task.isBusy)) return [];
+    return forecast(cadence, this.#timeline, count, { endsAt: this.#windows.endOf(task), skipsUntil });
   }
 
   #isActive(task: Task): boolean {

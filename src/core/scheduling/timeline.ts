@@ -1,11 +1,12 @@
 import { type DueRun, dueRun } from '../due-run.js';
 import type { Period } from '../input/duration.js';
 import type { Clock } from '../ticking/clock.js';
+import type { Events } from '../ticking/events.js';
 import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
 import type { TickerSettings } from '../ticking/ticker-options.js';
 
-type Settings = Readonly<Pick<TickerSettings, 'clock' | 'maxCatchUp' | 'precision'>>;
+type Settings = Readonly<Pick<TickerSettings, 'clock' | 'maxCatchUp' | 'precision'> & { random(): number }>;
 
 /** How many overdue calendar times may be counted in one wake, over all tasks. The rest waits for the next. */
 const COUNTS_PER_WAKE = 256;
@@ -18,7 +19,6 @@ export class Timeline {
   readonly grid: TickGrid;
   readonly clock: Clock;
   readonly maxCatchUp: number;
-  readonly draw: Draw;
   /** The due run of every task that is on time on the current tick. */
   onTime = dueRun(0, 0);
   /** The same, for tasks that replay every run of a catch-up. */
@@ -30,17 +30,31 @@ export class Timeline {
 
   readonly #loop: TickLoop;
   readonly #settings: Settings;
+  readonly #events: Pick<Events, 'reportErrorSoon'>;
   /** The last tick on which tasks were given their turns. */
   #servedTick = 0;
 
-  constructor(loop: TickLoop, settings: Settings, draw: Draw) {
+  constructor(loop: TickLoop, settings: Settings, events: Pick<Events, 'reportErrorSoon'>) {
     this.#loop = loop;
     this.grid = loop.grid;
     this.#settings = settings;
     this.clock = settings.clock;
     this.maxCatchUp = settings.maxCatchUp;
-    this.draw = draw;
+    this.#events = events;
   }
+
+  /** Draws with the user's source of chance. If that throws, a range gives its maximum. */
+  readonly draw: Draw = (period) => {
+    if (typeof period === 'number') return period;
+    const { min = 0, max } = period;
+    const { random } = this.#settings;
+    try {
+      return min + (max - min) * Math.min(1, Math.max(0, random() || 0));
+    } catch (error) {
+      this.#events.reportErrorSoon(error);
+      return max;
+    }
+  };
 
   /** The newest tick that is due. During a catch-up it is above the count. */
   get newestTick(): number {

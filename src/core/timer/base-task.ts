@@ -1,8 +1,8 @@
-import { isObject, oneOf, readBoolean, readNumber, readOptions } from '../input/readers.js';
+import { oneOf, readBoolean, readNumber, readOptions } from '../input/readers.js';
 import type { Schedule } from '../input/schedule.js';
 import { readId } from '../input/task-id.js';
 import type { Run } from '../running/run.js';
-import { CADENCE_OPTIONS, cadenceNameOf, cadenceOf, describeCadence } from '../scheduling/cadences.js';
+import { cadenceNameOf, describeCadence } from '../scheduling/cadences.js';
 import type { TimeInfo } from '../ticking/base-ticker.js';
 import { Emitter } from '../ticking/emitter.js';
 import { INSPECT, type Inspect, markRaw } from '../ticking/host-protocols.js';
@@ -10,7 +10,7 @@ import { ENTRY } from './entry-key.js';
 import { Event, type TaskFacts, type TaskPayloads } from './events.js';
 import { TaskEntry } from './task-entry.js';
 import type { OptionsOfTask, TaskProperties } from './task-options.js';
-import { differs, OPTION_NAMES, readBack, readTaskOptions, STATE_NAMES, type TaskSettings } from './task-settings.js';
+import { OPTION_NAMES, readBack, readTaskOptions, STATE_NAMES, type TaskSettings } from './task-settings.js';
 
 /** What `task.toJSON()` gives: its options and state, without functions. */
 export type TaskJSON<TData = unknown> = Pick<BaseTask<TData, unknown>, 'id' | (typeof STATE_NAMES)[number]> &
@@ -39,15 +39,9 @@ const readCount = readNumber(
   (count) => Number.isInteger(count) && count >= 0 && count <= 10_000,
 );
 
-function change(entry: TaskEntry, options: unknown, old: TaskSettings, resets: boolean): void {
-  if (entry.controller && !entry.isChangedByController) throw entry.controller.refusal('a change');
-  const definition = readTaskOptions(entry.id, options, { callback: entry.callback, settings: old });
-  // Naming its time again is how a single run is put off or repeated.
-  const restartsCadence =
-    (cadenceOf(entry.settings)[0].isSingle && isObject(options) && ('delay' in options || 'at' in options)) ||
-    CADENCE_OPTIONS.some((name) => differs(name, entry.settings, definition.settings));
-  if (entry.isInTimer) entry.owner?.update(entry, definition, { restartsCadence, resets });
-  else entry.redefine(definition, { restartsCadence, resets });
+function change(entry: TaskEntry, options: unknown, resetTo?: TaskSettings): void {
+  if (entry.controller) throw entry.controller.refusal('a change');
+  entry.update(options, resetTo);
 }
 
 function listenersOf(entry: TaskEntry, name: string): Emitter {
@@ -167,7 +161,7 @@ export class BaseTask<TData, TTimer> {
 
   /** Changes the named options and keeps the counters. A new cadence replaces the old, and reopens a task whose runs were over. */
   update(options: Partial<OptionsOfTask<TData, this>>): this {
-    change(this.#entry, options, this.#entry.settings, false);
+    change(this.#entry, options);
     return this;
   }
 
@@ -180,14 +174,14 @@ export class BaseTask<TData, TTimer> {
     const old = Object.entries(this.#entry.settings).filter(
       ([name]) => !options?.callback || !TASKTIMER_OPTIONS.includes(name),
     );
-    change(this.#entry, options ?? {}, Object.fromEntries(old), true);
+    change(this.#entry, options ?? {}, Object.fromEntries(old));
     return this;
   }
 
   /** Ends the task for good. Runs in flight finish first. */
   complete(): this {
     const entry = this.#entry;
-    if (entry.isInTimer) entry.owner?.complete(entry);
+    if (entry.isInTimer) entry.owner?.close(entry, { isFinal: true });
     else entry.close({ isFinal: true });
     return this;
   }

@@ -1,24 +1,10 @@
 import { type DueRun, dueRun } from '../due-run.js';
-import type { Reentrancy } from '../reentrancy.js';
-import type { Admission } from '../running/admission.js';
 import { withoutAsyncContext } from '../ticking/async-context.js';
-import type { EventSender } from '../ticking/events.js';
-import type { TickLoop } from '../ticking/tick-loop.js';
-import type { TaskFacts } from './events.js';
 import type { Lifecycle } from './lifecycle.js';
-import type { TaskEntry, TaskOwner } from './task-entry.js';
-import type { TaskList } from './task-list.js';
+import type { Parts } from './parts.js';
+import type { TaskEntry } from './task-entry.js';
 
-/** What beginnings are made from. */
-export interface BeginningParts {
-  owner: TaskOwner;
-  tasks: TaskList;
-  loop: Pick<TickLoop, 'state' | 'isStarted'>;
-  lifecycle: Lifecycle;
-  admission: Admission<TaskEntry>;
-  reentrancy: Reentrancy<TaskEntry>;
-  events: EventSender<TaskFacts>;
-}
+type BeginningParts = Omit<Parts, 'planner' | 'runner'> & { lifecycle: Lifecycle };
 
 /** A task begins when it is added, and when the timer starts. Its `lead` run is due then, or it completes if it has ended. */
 export class Beginnings {
@@ -32,8 +18,8 @@ export class Beginnings {
 
   /** Adds all of the tasks or, if it throws, none. `onAccepted` is called before any listener. */
   add(added: TaskEntry[], onAccepted: () => void): void {
-    const { owner, tasks, loop, lifecycle, reentrancy, events } = this.#parts;
-    tasks.checkNew(added, owner);
+    const { tasks, loop, lifecycle, reentrancy, events } = this.#parts;
+    tasks.checkNew(added, lifecycle);
     onAccepted();
     for (const task of added) lifecycle.join(task);
     const isCurrent = reentrancy.mark();
@@ -60,11 +46,11 @@ export class Beginnings {
 
   /** `isCurrent`: no listener or callback has stopped the timer, or started it over, since the task was planned. */
   #offerLead(task: TaskEntry, isCurrent: boolean): void {
-    const { owner, loop, admission, lifecycle } = this.#parts;
+    const { settings, loop, admission, lifecycle } = this.#parts;
     const { lead, startDate = -Infinity, stopDate = Infinity } = task.settings;
     // If its first run is overdue, that is about to start anyway.
-    if (!lead || !task.isInTimer || task.owner !== owner || task.hasEnded || task.cadence?.isOverdue) return;
-    const { clock } = owner.settings;
+    if (!lead || !task.isInTimer || task.owner !== lifecycle || task.hasEnded || task.cadence?.isOverdue) return;
+    const { clock } = settings;
     const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead' });
     if (due.scheduledAt < startDate || due.scheduledAt >= stopDate) return;
 

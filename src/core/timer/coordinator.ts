@@ -5,7 +5,6 @@ import { Deadlines } from '../running/deadlines.js';
 import { Drains } from '../running/drains.js';
 import { Runner } from '../running/runner.js';
 import { Slots } from '../running/slots.js';
-import { CORRECTION } from '../scheduling/count-times.js';
 import { Planner } from '../scheduling/planner.js';
 import { Timeline } from '../scheduling/timeline.js';
 import type { TickerCore } from '../ticking/base-ticker.js';
@@ -14,12 +13,9 @@ import { Events } from '../ticking/events.js';
 import { EPSILON } from '../ticking/tick-grid.js';
 import { TickLoop } from '../ticking/tick-loop.js';
 import { Beginnings } from './beginnings.js';
-import { createDraw } from './draw.js';
 import { Lifecycle } from './lifecycle.js';
-import { NextRuns } from './next-runs.js';
-import { Requests } from './requests.js';
 import { SharedSettings } from './shared-settings.js';
-import type { TaskEntry, TaskOwner } from './task-entry.js';
+import type { TaskEntry } from './task-entry.js';
 import { TaskList } from './task-list.js';
 import type { TimerSettings } from './timer-options.js';
 import { TimerStates } from './timer-states.js';
@@ -37,140 +33,93 @@ export class Coordinator implements TickerCore {
   readonly settings: TimerSettings;
   readonly events: Events;
   readonly loop: TickLoop;
-  readonly states: TimerStates;
   readonly tasks = new TaskList();
-  readonly beginnings: Beginnings;
-  readonly lifecycle: Lifecycle;
-  readonly requests: Requests;
-  readonly nextRuns: NextRuns;
+  readonly timeline: Timeline;
+  readonly planner: Planner<TaskEntry>;
+  readonly admission: Admission<TaskEntry>;
   readonly runner: Runner<TaskEntry>;
   readonly drains: Drains<TaskEntry>;
-
-  readonly #reentrancy: Reentrancy<TaskEntry>;
-  readonly #planner: Planner<TaskEntry>;
+  readonly lifecycle: Lifecycle;
+  readonly beginnings: Beginnings;
+  readonly states: TimerStates;
+  readonly reentrancy = new Reentrancy<TaskEntry>(
+    (task) => this.#followUp(task),
+    () => this.#onSettled(),
+  );
   readonly #slots: Slots<TaskEntry>;
-  readonly #admission: Admission<TaskEntry>;
-  readonly #owner: TaskOwner;
 
   constructor(timer: Emitter, settings: TimerSettings) {
     const { clock, maxCatchUp } = settings;
-    const { tasks } = this;
+    const { tasks, reentrancy } = this;
     const onDue = (task: TaskEntry, due: DueRun): void => this.#onDue(task, due);
-    const reentrancy = new Reentrancy<TaskEntry>(
-      (task) => this.#followUp(task),
-      () => this.#onSettled(),
-    );
+    this.settings = settings;
 
     // Ticking.
-    const events = new Events(timer, settings.rethrow, () => {
-      runner.onListenersChange();
-      loop.onListenersChange();
+    this.events = new Events(timer, settings.rethrow, () => {
+      this.runner.onListenersChange();
+      this.loop.onListenersChange();
     });
-    const loop: TickLoop = new TickLoop(settings, events, {
-      nextTick: () => (admission.hasShares ? 0 : planner.firstTick),
+    this.loop = new TickLoop(settings, this.events, {
+      nextTick: () => (this.admission.hasShares ? 0 : this.planner.firstTick),
       onTick: (emitTick) => this.#onTick(emitTick),
-      onWake: () => planner.serveBetweenTicks(),
-      onCalendarMove: (by) => this.#onCalendarMove(by),
+      onWake: () => this.planner.serveBetweenTicks(),
+      onCalendarMove: (by) => this.planner.afterCalendarMoved(by, tasks.all()),
     });
-    const { alarms } = loop;
-
-    // Scheduling.
-    const draw = createDraw(settings.random, (error) => events.reportErrorSoon(error));
-    const timeline = new Timeline(loop, settings, draw);
-    const planner: Planner<TaskEntry> = new Planner(loop, timeline, {
-      onDue,
-      onWindowClosed: (task, limit) => lifecycle.close(task, { isFinal: false, limit }),
-      onRunOut: (task) => reentrancy.change(task),
-      onError: (error, task) => events.reportErrorSoon(error, task),
-      turnOrder: (count) => slots.turnOrder(count),
-    });
+    const { events, loop } = this;
 
     // Running.
-    const runner: Runner<TaskEntry> = new Runner(clock, events, reentrancy, {
-      onWait: (task) => slots.noteUse(task),
+    this.runner = new Runner(clock, events, reentrancy, {
+      onWait: (task) => this.#slots.noteUse(task),
       onEnd: (task) => this.#onRunEnd(task),
       onUnheardError(error, ...prefix) {
         if (settings.rethrow || !settings.silentErrors) events.leaveUnhandled(error, ...prefix);
       },
     });
-    const slots: Slots<TaskEntry> = new Slots(settings.concurrency, runner.active);
-    const drains = new Drains<TaskEntry>(runner.active);
-    const admission: Admission<TaskEntry> = new Admission(
-      { runner, slots, reentrancy, events, clock, alarms, maxCatchUp },
-      {
-        // A pause lets the current tick finish.
-        isPaused: () => loop.state === 'paused' && !loop.isInTick,
-        onShare: () => loop.review(),
-        onComplete: (task) => lifecycle.close(task, { isFinal: false }),
-      },
-    );
-    const deadlines = new Deadlines(alarms);
-    const sharedSettings = new SharedSettings({ clock, alarms, deadlines, events, draw, runs: runner });
+    const { runner } = this;
+    this.#slots = new Slots(settings.concurrency, runner.active);
+    this.drains = new Drains(runner.active);
+    const close = (task: TaskEntry, limit?: number): void => this.lifecycle.close(task, { isFinal: false, limit });
+    this.admission = new Admission({ runner, slots: this.#slots, reentrancy, events, loop, clock, maxCatchUp }, close);
+
+    // Scheduling.
+    this.timeline = new Timeline(loop, settings, events);
+    this.planner = new Planner(loop, this.timeline, {
+      onDue,
+      onWindowClosed: close,
+      onRunOut: (task) => reentrancy.change(task),
+      onError: (error, task) => events.reportErrorSoon(error, task),
+      turnOrder: (count) => this.#slots.turnOrder(count),
+    });
 
     // What users ask of the timer and its tasks.
-    const owner: TaskOwner = {
-      settings,
-      update: (task, definition, mode) => lifecycle.update(task, definition, mode),
-      complete: (task) => lifecycle.close(task, { isFinal: true }),
-      runNow: (task, force) => this.requests.runNow(task, force),
-      abortIfStopped(run) {
-        if (loop.state === 'stopped') runner.abort(runner.active.toArray().filter(({ record }) => record === run));
-        return run.aborted;
-      },
-      forecast: (task, count, inPause) => this.nextRuns.forecast(task, count, inPause),
-    };
-    const lifecycle: Lifecycle = new Lifecycle(
-      { owner, tasks, planner, admission, runner, sharedSettings, reentrancy, events },
-      () => this.#onAllCompleted(),
+    const { planner, admission, drains } = this;
+    const { alarms } = loop;
+    const tools = { clock, alarms, deadlines: new Deadlines(alarms), events, draw: this.timeline.draw, runs: runner };
+    const parts = { settings, tasks, loop, planner, admission, runner, reentrancy, events };
+    this.lifecycle = new Lifecycle({ ...parts, sharedSettings: new SharedSettings(tools) }, () =>
+      this.#onAllCompleted(),
     );
-    const beginnings = new Beginnings({ owner, tasks, loop, lifecycle, admission, reentrancy, events }, onDue);
-    this.states = new TimerStates({
-      settings,
-      tasks,
-      loop,
-      planner,
-      admission,
-      runner,
-      drains,
-      lifecycle,
-      beginnings,
-      reentrancy,
-      events,
-    });
-    this.requests = new Requests(admission, timeline, events);
-    this.nextRuns = new NextRuns(loop, planner, timeline);
-
-    this.settings = settings;
-    this.events = events;
-    this.loop = loop;
-    this.beginnings = beginnings;
-    this.lifecycle = lifecycle;
-    this.runner = runner;
-    this.drains = drains;
-    this.#reentrancy = reentrancy;
-    this.#planner = planner;
-    this.#slots = slots;
-    this.#admission = admission;
-    this.#owner = owner;
+    this.beginnings = new Beginnings({ ...parts, lifecycle: this.lifecycle }, onDue);
+    this.states = new TimerStates({ ...parts, drains, lifecycle: this.lifecycle, beginnings: this.beginnings });
   }
 
   #onTick(emitTick: () => void): void {
     const { last } = this.loop.grid;
-    this.#reentrancy.untilInterrupted([
+    this.reentrancy.untilInterrupted([
       emitTick,
-      () => this.#admission.lapseShares(),
+      () => this.admission.lapseShares(),
       // A run that is due at the very end of a duration still happens.
-      () => this.#planner.serveEnds(last - EPSILON),
-      () => this.#planner.serveTick(),
-      () => this.#planner.serveEnds(last + EPSILON),
+      () => this.planner.serveEnds(last - EPSILON),
+      () => this.planner.serveTick(),
+      () => this.planner.serveEnds(last + EPSILON),
     ]);
   }
 
   #onDue(task: TaskEntry, due: DueRun): void {
     if (task.isOwedRuns) {
-      this.#admission.offer(task, due);
+      this.admission.offer(task, due);
     } else if (due.isSingle && !task.policies.isEnabled) {
-      this.#planner.putBack(task);
+      this.planner.putBack(task);
     } else if (task.controller) {
       task.controller.onDue();
       this.runner.stopwatch.forget();
@@ -179,20 +128,20 @@ export class Coordinator implements TickerCore {
 
   /** Returns whether `#followUp` has anything to do. */
   #onRunEnd(task: TaskEntry): boolean {
-    const goesOn = this.#planner.afterRun(task);
+    const goesOn = this.planner.afterRun(task);
     const concernsTask = !goesOn || !!task.pending || task.runsLeft <= 0;
     return concernsTask || this.#slots.isLimited || this.drains.isAwaited;
   }
 
   /** Something has happened to a task, so runs that wait may start now, or the task may complete. */
   #followUp(task: TaskEntry): void {
-    this.#admission.serveQueue();
+    this.admission.serveQueue();
     // A listener may have moved the task to another timer.
-    if (task.owner === this.#owner) {
-      this.#admission.serveBacklog(task);
+    if (task.owner === this.lifecycle) {
+      this.admission.serveBacklog(task);
       this.lifecycle.settle(task);
     }
-    this.#admission.serveQueue();
+    this.admission.serveQueue();
     this.drains.checkTask(task);
     this.tasks.forgetIfLeft(task);
   }
@@ -203,13 +152,9 @@ export class Coordinator implements TickerCore {
   }
 
   #onAllCompleted(): void {
-    this.#reentrancy.untilInterrupted([
+    this.reentrancy.untilInterrupted([
       () => this.events.emit('completed'),
       () => this.settings.stopOnCompleted && !this.tasks.hasAwaited && this.states.stop(),
     ]);
-  }
-
-  #onCalendarMove(by: number): void {
-    if (by < -CORRECTION) for (const task of this.tasks.all()) this.#planner.afterCalendarCorrected(task);
   }
 }

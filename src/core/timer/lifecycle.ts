@@ -1,58 +1,40 @@
-import type { Reentrancy } from '../reentrancy.js';
-import type { Admission } from '../running/admission.js';
+import { dueRun } from '../due-run.js';
+import type { Run } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
-import type { Runner } from '../running/runner.js';
-import type { Planner } from '../scheduling/planner.js';
-import type { EventSender } from '../ticking/events.js';
-import { REPLANNED, type TaskFacts } from './events.js';
+import type { Forecast } from '../scheduling/forecast.js';
+import { REPLANNED } from './events.js';
+import type { Parts } from './parts.js';
 import type { SharedSettings } from './shared-settings.js';
 import type { TaskEntry, TaskOwner, UpdateMode } from './task-entry.js';
-import { isAwaited, type TaskList } from './task-list.js';
+import { isAwaited } from './task-list.js';
 import { checkFitsInterval, type TaskDefinition } from './task-settings.js';
 import { decideUpdate } from './update.js';
 
-/** What the lifecycle is made from. */
-export interface LifecycleParts {
-  owner: TaskOwner;
-  tasks: TaskList;
-  planner: Planner<TaskEntry>;
-  admission: Admission<TaskEntry>;
-  runner: Runner<TaskEntry>;
-  sharedSettings: SharedSettings;
-  reentrancy: Reentrancy<TaskEntry>;
-  events: EventSender<TaskFacts & { [REPLANNED]: unknown }>;
-}
-
-/** What a task is left with after a restart, or a time away. */
-export interface Progress {
-  /** When its next run is due, in epoch ms. If that has passed, it runs once, at once, and its period starts over. */
-  dueAt?: number;
-  /** Its `currentRuns`. */
-  runs?: number;
-  completed?: boolean;
-}
+type LifecycleParts = Parts & { sharedSettings: SharedSettings };
 
 /** The life of a task in a timer: it joins, changes, completes and leaves. Each step is done in both layers at once. */
-export class Lifecycle {
+export class Lifecycle implements TaskOwner {
+  readonly settings: TaskOwner['settings'];
   readonly #parts: LifecycleParts;
   readonly #onAllCompleted: () => void;
 
   /** `onAllCompleted`: the last task that the timer waited for has completed. */
   constructor(parts: LifecycleParts, onAllCompleted: () => void) {
-    this.#onAllCompleted = onAllCompleted;
+    this.settings = parts.settings;
     this.#parts = parts;
+    this.#onAllCompleted = onAllCompleted;
   }
 
   /** Takes in and plans a task that has been checked. It emits nothing. */
   join(task: TaskEntry): void {
-    const { owner, tasks, planner, sharedSettings } = this.#parts;
+    const { tasks, planner, sharedSettings } = this.#parts;
     const isNew = !task.owner;
     // Policies that were made for another timer count as changed, so they are made anew and only pass on their state.
-    const previous = task.owner === owner ? task : { settings: {}, policies: task.policies };
+    const previous = task.owner === this ? task : { settings: {}, policies: task.policies };
     const { settings, policies } = sharedSettings.setUp(task, previous);
     task.settings = settings;
     task.policies = policies;
-    task.owner = owner;
+    task.owner = this;
     tasks.add(task);
     planner.join(task, { isNew });
   }
@@ -84,9 +66,9 @@ export class Lifecycle {
   }
 
   update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void {
-    const { owner, planner, admission, reentrancy, events } = this.#parts;
-    checkFitsInterval(task.id, definition.settings, owner.settings.interval);
-    const effects = decideUpdate(task, definition.settings, mode, owner.settings.clock.wallTime());
+    const { planner, admission, reentrancy, events } = this.#parts;
+    checkFitsInterval(task.id, definition.settings, this.settings.interval);
+    const effects = decideUpdate(task, definition.settings, mode, this.settings.clock.wallTime());
     const isDifferent = effects.changed.size > 0 || definition.callback !== task.callback;
     const wasOwedRuns = task.isOwedRuns;
     reentrancy.change(task, () => {
@@ -116,17 +98,27 @@ export class Lifecycle {
     this.#parts.reentrancy.change(task, () => this.#parts.admission.reportSkipped(task, reason, count));
   }
 
-  /** Has a task carry on from where it was. On a timer that is not started, its completion is left to the start. */
-  restore(task: TaskEntry, { dueAt, runs, completed }: Progress, { isStarted }: { isStarted: boolean }): void {
-    const { planner, reentrancy } = this.#parts;
-    if (runs !== undefined) task.resetCounts(runs);
-    if (completed) {
-      planner.unplan(task);
-      task.close({ isFinal: false });
-    } else if (dueAt !== undefined) {
-      planner.restore(task, dueAt);
-    }
-    if (isStarted) reentrancy.change(task);
+  runNow(task: TaskEntry, force: boolean): Promise<Run | null> {
+    const { admission, events } = this.#parts;
+    if (!force && task.controller) events.reportError(task.controller.refusal('runNow() without force'), task);
+    if (!force && (task.controller || !task.policies.isEnabled)) return Promise.resolve(null);
+    const { clock } = this.settings;
+    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'manual', isRequested: true });
+    return new Promise((resolve) =>
+      admission.request(task, due, { force, resolve: (run) => resolve(typeof run === 'string' ? null : run) }),
+    );
+  }
+
+  abortIfStopped(run: Run): boolean {
+    const { loop, runner } = this.#parts;
+    if (loop.state === 'stopped') runner.abort(runner.active.toArray().filter(({ record }) => record === run));
+    return run.aborted;
+  }
+
+  forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[] {
+    const most = Math.min(count, task.runsLeft);
+    if (!most || !task.isInTimer || !task.policies.isEnabled || task.hasEnded) return [];
+    return this.#parts.planner.forecast(task, most, { inPause, skipsUntil: (date) => task.policies.skipsUntil(date) });
   }
 
   /** Once none of a task's runs is left, completes it if it has ended, and else sees to its next turn. */
@@ -139,13 +131,13 @@ export class Lifecycle {
   }
 
   #complete(task: TaskEntry): void {
-    const { owner, tasks, planner, reentrancy, events } = this.#parts;
+    const { tasks, planner, reentrancy, events } = this.#parts;
     const wasAwaited = isAwaited(task);
     planner.unplan(task);
     tasks.recount(task, () => {
       task.ending = {
         isFinal: !!task.ending?.isFinal || task.runsLeft <= 0,
-        completedAt: owner.settings.clock.wallTime(),
+        completedAt: this.settings.clock.wallTime(),
       };
     });
     reentrancy.untilInterrupted([

@@ -1,13 +1,14 @@
+import { isObject } from '../input/readers.js';
 import { Policies } from '../running/policies.js';
 import type { Run } from '../running/run.js';
 import { type Callback, TaskRuns } from '../running/task-runs.js';
 import type { Cadence } from '../scheduling/cadence.js';
-import { periodOf } from '../scheduling/cadences.js';
+import { CADENCE_OPTIONS, cadenceOf, periodOf } from '../scheduling/cadences.js';
 import type { Forecast } from '../scheduling/forecast.js';
 import type { PlannedTask } from '../scheduling/planned-task.js';
 import type { Clock } from '../ticking/clock.js';
 import type { Emitter } from '../ticking/emitter.js';
-import type { TaskDefinition, TaskSettings } from './task-settings.js';
+import { differs, readTaskOptions, type TaskDefinition, type TaskSettings } from './task-settings.js';
 
 /** How an update treats what the task has done so far. */
 export interface UpdateMode {
@@ -21,7 +22,7 @@ export interface UpdateMode {
 export interface TaskOwner {
   readonly settings: { readonly interval: number; readonly clock: Clock };
   update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void;
-  complete(task: TaskEntry): void;
+  close(task: TaskEntry, how: { isFinal: boolean }): void;
   runNow(task: TaskEntry, force: boolean): Promise<Run | null>;
   abortIfStopped(run: Run): boolean;
   /** `inPause`: also while the timer is paused, when the time until a run is known but its date is not. */
@@ -65,8 +66,6 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
   // Few tasks have these, and a field that is only declared takes no memory.
   declare listeners?: Emitter;
   declare controller?: Controller;
-  /** Whether the change that is under way is the controller's own, and so is not refused. */
-  declare isChangedByController?: boolean;
   declare hasMadeUpId?: true;
 
   constructor(task: unknown, id: string, { callback, settings }: TaskDefinition) {
@@ -124,8 +123,21 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     this.ending.isFinal ||= isFinal;
   }
 
+  /** Lays options over its own or, in a reset, over `resetTo`. */
+  update(options: unknown, resetTo?: TaskSettings): void {
+    const { id, callback, settings } = this;
+    const definition = readTaskOptions(id, options, { callback, settings: resetTo ?? settings });
+    // Naming its time again is how a single run is put off or repeated.
+    const restartsCadence =
+      (cadenceOf(settings)[0].isSingle && isObject(options) && ('delay' in options || 'at' in options)) ||
+      CADENCE_OPTIONS.some((name) => differs(name, settings, definition.settings));
+    const mode = { restartsCadence, resets: !!resetTo };
+    if (this.isInTimer) this.owner?.update(this, definition, mode);
+    else this.redefine(definition, mode);
+  }
+
   /** Changes a task that is in no timer. */
-  redefine({ callback, settings }: TaskDefinition, { restartsCadence, resets }: UpdateMode): void {
+  private redefine({ callback, settings }: TaskDefinition, { restartsCadence, resets }: UpdateMode): void {
     this.callback = callback;
     this.settings = settings;
     this.policies = new Policies(settings, callback.length > 1);

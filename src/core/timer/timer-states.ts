@@ -1,35 +1,14 @@
-import type { Reentrancy } from '../reentrancy.js';
-import type { Admission } from '../running/admission.js';
 import type { Drains } from '../running/drains.js';
-import type { Runner } from '../running/runner.js';
 import { type ShutdownLimits, shutDown } from '../running/shutdown.js';
-import type { Planner } from '../scheduling/planner.js';
 import type { States } from '../ticking/base-ticker.js';
-import type { EventSender } from '../ticking/events.js';
 import { StopSignal } from '../ticking/stop-signal.js';
-import type { TickFacts } from '../ticking/tick-events.js';
-import type { TickLoop } from '../ticking/tick-loop.js';
-import type { TickerSettings } from '../ticking/ticker-options.js';
 import type { Beginnings } from './beginnings.js';
 import type { Lifecycle } from './lifecycle.js';
+import type { Parts } from './parts.js';
 import type { TaskEntry } from './task-entry.js';
-import type { TaskList } from './task-list.js';
 import { checkFitsInterval } from './task-settings.js';
 
-/** The parts that a change of state concerns. */
-export interface StateParts {
-  settings: Pick<TickerSettings, 'clock' | 'interval' | 'signal'>;
-  tasks: TaskList;
-  loop: TickLoop;
-  planner: Planner<TaskEntry>;
-  admission: Admission<TaskEntry>;
-  runner: Runner<TaskEntry>;
-  drains: Drains<TaskEntry>;
-  lifecycle: Lifecycle;
-  beginnings: Beginnings;
-  reentrancy: Reentrancy<TaskEntry>;
-  events: EventSender<TickFacts>;
-}
+type StateParts = Parts & { drains: Drains<TaskEntry>; lifecycle: Lifecycle; beginnings: Beginnings };
 
 /** Takes all layers of a timer through start, pause, stop and reset together. */
 export class TimerStates implements States {
