@@ -6,13 +6,16 @@ import { makerOf } from '../../shared/schedule-source.js';
 const STORED_SCHEDULE =
   /^(?:cron (?<cron>.*?)|repeat (?<repeat>\d+), from (?<from>.*?))(?:, timezone (?<timezone>[^,]*))?(?:, startDate (?<startDate>\S+))?$/s;
 
-const PROBES = 200;
-/** 3 days, 19 hours, 37 minutes and 23 seconds. The probes span two years, and each field of a pattern varies among them. */
-const PROBE_STEP = 329_843_000;
+const PROBES = 16;
+/** 23 days, 19 hours, 37 minutes and 23 seconds. The probes span a year, and each field of a pattern varies among them. */
+const PROBE_STEP = 2_057_843_000;
 
+/** Compares the next two times at each probe. A rare difference can escape that, and then only keeps a time that both have. */
 function haveSameTimes(a: Schedule, b: Schedule, from: number): boolean {
-  const probes = Array.from({ length: PROBES }, (_, index) => from + index * PROBE_STEP);
-  return probes.every((after) => a.next(after) === b.next(after));
+  return Array.from({ length: PROBES }, (_, index) => from + index * PROBE_STEP).every((after) => {
+    const time = a.next(after);
+    return time === b.next(after) && (!time || a.next(Number(time)) === b.next(Number(time)));
+  });
 }
 
 /** Whether a stored cadence is another spelling of the task's schedule, with the same times from the date `from` on. */
