@@ -5,9 +5,11 @@ import type { TaskRecord } from './format.js';
 import { isRespelt } from './respelling.js';
 
 /** What a tracker needs of its task's timer. */
-export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'runsOnce' | 'wasCutShort'> & {
+export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'runsOnce' | 'skip' | 'wasCutShort'> & {
   timer: Pick<TaskTimer, 'state' | 'interval'>;
 };
+
+const hasMissedRun = ({ dueAt = Infinity, disabled }: TaskRecord, now: number): boolean => dueAt <= now && !disabled;
 
 /**
  * Follows one task, and knows what to store of it. That lags behind the task itself, which moves on to its next due
@@ -25,6 +27,8 @@ export class TaskTracker {
   #unfinished: Run[] = [];
   /** A stop has cancelled a run that was due. */
   #hasCancelledRun = false;
+  /** The record of a missed run that a change of cadence has dropped. It stays stored until the skip is reported. */
+  #dropped: TaskRecord | undefined;
 
   constructor(task: Task, view: TimerView) {
     this.#task = task;
@@ -41,14 +45,18 @@ export class TaskTracker {
     // If the timer was started first, the task may have run by now, and that is newer than the record.
     const isCurrent = isSame && task.run?.reason !== 'scheduled';
     if (isCurrent) this.#dueAt = this.#nextDueAt = this.#dueAtFrom(record);
+    if (this.#dueAt === undefined && task.run?.reason !== 'scheduled' && hasMissedRun(record, now))
+      this.#dropped = record;
     this.#view.restore(task, {
       runs: record.runs > task.currentRuns ? record.runs : undefined,
       dueAt: isCurrent ? this.#dueAt : undefined,
       completed: isCurrent && record.completed && record.limits === limitsAsText(task),
     });
+    this.#reportDropped();
   }
 
   toRecord(): TaskRecord {
+    if (this.#dropped) return this.#dropped;
     const task = this.#task;
     const { id } = task;
     const runs = Math.max(0, task.currentRuns - this.#unfinished.length);
@@ -70,10 +78,15 @@ export class TaskTracker {
     this.#unfinished = this.#unfinished.filter(({ duration }) => duration === undefined);
     this.#hasCancelledRun = false;
     this.refresh();
+    this.#reportDropped();
   }
 
   /** The task has a new cadence or has been reset, so its old due times no longer count. */
   onReplan(): void {
+    const { timer, clock } = this.#view;
+    const record = this.toRecord();
+    // A timer that has started reports by itself what the change cancels.
+    if (timer.state === 'idle' && hasMissedRun(record, clock.wallTime())) this.#dropped = record;
     this.#cadence = cadenceAsText(this.#task, this.#view.timer.interval);
     this.#dueAt = this.#nextDueAt = undefined;
     this.#unfinished = [];
@@ -101,6 +114,14 @@ export class TaskTracker {
   onSkip(reason: SkipReason): void {
     if (reason !== 'cancelled') this.#afterTurn();
     else if (this.#view.timer.state === 'stopped') this.#hasCancelledRun = true;
+  }
+
+  /** It waits for the start, by when the app has added its listeners. */
+  #reportDropped(): void {
+    const { timer, skip } = this.#view;
+    if (!this.#dropped || timer.state === 'idle' || timer.state === 'stopped') return;
+    this.#dropped = undefined;
+    skip(this.#task, 'cancelled', 1);
   }
 
   get #hasUnstartedRun(): boolean {

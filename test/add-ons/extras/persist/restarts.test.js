@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { cron, repeat } from '../../../../src/add-ons/cron/index.js';
 import { persist } from '../../../../src/add-ons/extras/index.js';
 import { extensionOf } from '../../../../src/core/timer/extension.js';
@@ -167,6 +167,61 @@ describe('a change', () => {
     await live(0, 3, before);
     await live(9, 12, after);
     expect(hours).toEqual(expected);
+  });
+
+  describe('that drops a missed run reports it once, at the start', () => {
+    const skipsOf = (timer) => {
+      const skips = [];
+      timer.on('taskSkipped', ({ task, reason, count }) => skips.push([task.id, reason, count]));
+      return skips;
+    };
+    const ONE_SKIP = [['a', 'cancelled', 1]];
+
+    it.each([
+      [{ every: '2h' }, { every: '20h' }, ONE_SKIP],
+      [{ every: '10h' }, { every: '20h' }, []],
+      [{ every: '2h', enabled: false }, { every: '20h' }, []],
+      [{ at: at(2) }, { at: at(20) }, ONE_SKIP],
+      [{ schedule: utc('0 3 * * *') }, { schedule: utc('0,1 3 * * *') }, ONE_SKIP],
+      [{ schedule: utc('0 3 * * *') }, { schedule: utc('0 3 * * 1-5') }, ONE_SKIP],
+      [{ schedule: utc('0 3 * * *') }, { schedule: repeat('2d', { from: at(3) }) }, ONE_SKIP],
+      [{ schedule: everySixHours(0) }, { schedule: everySixHours(1) }, ONE_SKIP],
+    ])('%#', async (before, after, expected) => {
+      const { live, boot, hours } = makeService();
+      await live(0, 1, before);
+      const neverStarted = await boot(8);
+      neverStarted.add(after);
+      await neverStarted.timer.shutdown();
+      for (const skipsExpected of [expected, []]) {
+        const { timer, add } = await boot(9);
+        add(after);
+        const skips = skipsOf(timer);
+        await timer.start().shutdown();
+        expect([skips, hours]).toEqual([skipsExpected, []]);
+      }
+    });
+
+    it("if it is that of the host's zone", async () => {
+      onTestFinished(() => vi.unstubAllEnvs());
+      const { live, boot } = makeService();
+      vi.stubEnv('TZ', 'UTC');
+      await live(0, 1, { schedule: cron('0 3 * * *') });
+      vi.stubEnv('TZ', 'Asia/Tokyo');
+      const { timer, add } = await boot(9);
+      const skips = skipsOf(timer.start());
+      add({ schedule: cron('0 3 * * *') });
+      expect(skips).toEqual(ONE_SKIP);
+    });
+
+    it('if it is an update before the start', async () => {
+      const { live, boot } = makeService();
+      await live(0, 1, { every: '2h' });
+      const { timer, add } = await boot(9);
+      add({ every: '2h' }).update({ every: '3h' });
+      const skips = skipsOf(timer);
+      timer.start();
+      expect(skips).toEqual(ONE_SKIP);
+    });
   });
 
   it('of the spelling, or of other options, is none', async () => {
