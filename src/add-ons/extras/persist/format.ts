@@ -9,6 +9,8 @@ export interface TaskRecord {
   runs: number;
   /** When its next run is due, in epoch ms. */
   dueAt?: number;
+  /** How many processes have begun to make up a run, and not seen its end. Readers that do not know it pass it over. */
+  tries?: number;
   /** It was disabled, so the run at `dueAt` is not owed. */
   disabled?: boolean;
   completed?: boolean;
@@ -30,6 +32,7 @@ export const TASKS_FORMAT: Format<TaskRecord> = {
     cadence: isText,
     runs: isCount,
     dueAt: optional(isTime),
+    tries: optional(isCount),
     disabled: isFlag,
     completed: isFlag,
     limits: optional(isText),

@@ -5,6 +5,7 @@ import { extensionOf, readTimer } from '../../shared/timer.js';
 import { keepSaved } from '../storage/saving.js';
 import { readStorage, Store, type TextStorage } from '../storage/store.js';
 import { TASKS_FORMAT } from './format.js';
+import { Holds } from './holds.js';
 import type { TaskTracker } from './task-tracker.js';
 import { TaskTrackers } from './task-trackers.js';
 
@@ -54,7 +55,7 @@ function follow(timer: TaskTimer, extension: Extension, trackers: TaskTrackers, 
     observe(['taskAdded'], ({ task }) => add(task)),
     observe(['taskRemoved'], ({ task }) => tell(task, () => trackers.remove(task))),
     observe(['reset'], onReset),
-    // The start of a run changes no record.
+    // The start of a run changes no record, but for a try, which sees to its own write.
     observe(['task'], ({ task, run }) => trackers.get(task)?.onRunStart(run)),
     observe(['taskEnd'], ({ task, run }) => tell(task, (tracker) => tracker.onRunEnd(run))),
     observe(['taskSkipped'], ({ task, reason }) => tell(task, (tracker) => tracker.onSkip(reason))),
@@ -83,19 +84,23 @@ export async function persist(timer: TaskTimer, storage: TextStorage, options?: 
   const extension = extensionOf(timer);
 
   const store = new Store(TASKS_FORMAT, storage, key);
-  const trackers = new TaskTrackers(await store.load(), { ...extension, timer });
+  const records = await store.load();
   if (timer.state !== 'idle' && timer.taskRunCount > 0) console.warn(TOO_LATE);
   const saving = keepSaved(timer, store, {
-    writeTo: (records) => trackers.writeTo(records),
+    writeTo: (stored) => trackers.writeTo(stored),
     onError: extension.reportError,
+  });
+  const trackers: TaskTrackers = new TaskTrackers(records, {
+    ...extension,
+    timer,
+    holds: new Holds(extension.clock, saving.saveNow),
   });
   const ends = follow(timer, extension, trackers, saving.noteChange);
   return {
     async prune() {
       if (!ends.length) conflict('persist', 'prune() cannot come after close(), since nothing is stored any more');
       trackers.prune();
-      saving.noteChange();
-      await saving.flush();
+      await saving.saveNow();
     },
     close() {
       for (const end of ends.splice(0)) end();

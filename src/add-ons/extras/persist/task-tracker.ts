@@ -3,11 +3,13 @@ import type { Run, SkipReason, Task, TaskTimer } from '../../../index.js';
 import { cadenceAsText, checkDueAt, endOfCooldown, limitsAsText, nextTimeOf } from './cadence.js';
 import type { TaskRecord } from './format.js';
 import { isRespelt } from './respelling.js';
+import { Tries, type TryParts } from './tries.js';
 
 /** What a tracker needs of its task's timer. */
-export type TimerView = Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'runsOnce' | 'skip' | 'wasCutShort'> & {
-  timer: Pick<TaskTimer, 'state' | 'interval'>;
-};
+export type TimerView = TryParts &
+  Pick<Extension, 'clock' | 'progressOf' | 'restore' | 'runsOf' | 'runsOnce' | 'skip' | 'wasCutShort'> & {
+    timer: Pick<TaskTimer, 'state' | 'interval'>;
+  };
 
 const hasMissedRun = ({ dueAt = Infinity, disabled }: TaskRecord, now: number): boolean => dueAt <= now && !disabled;
 
@@ -18,13 +20,16 @@ const hasMissedRun = ({ dueAt = Infinity, disabled }: TaskRecord, now: number): 
 export class TaskTracker {
   readonly #task: Task;
   readonly #view: TimerView;
+  readonly #tries: Tries;
   #cadence: string;
+  /** When its record was read. What was due by then is made up. */
+  #restoredAt = -Infinity;
   /** When the oldest run that has not ended is due. This is what is stored. */
   #dueAt: number | undefined;
   /** When the task is next due. It is noted early, since a stopped timer no longer knows it. */
   #nextDueAt: number | undefined;
   /** The runs that are in flight or that a stop has cut short, oldest first. Manual runs are not among them. */
-  #unfinished: Run[] = [];
+  #unfinished: Run[];
   /** A stop has cancelled a run that was due. */
   #hasCancelledRun = false;
   /** The record of a missed run that a change of cadence has dropped. It stays stored until the skip is reported. */
@@ -34,7 +39,8 @@ export class TaskTracker {
     this.#task = task;
     this.#view = view;
     this.#cadence = cadenceAsText(task, view.timer.interval);
-    if (task.run && task.run.duration === undefined) this.onRunStart(task.run);
+    this.#tries = new Tries(task, view);
+    this.#unfinished = view.runsOf(task).filter(({ reason }) => reason !== 'manual');
   }
 
   /** Has the task carry on from its record. Across a change of cadence, only the count of runs carries on. */
@@ -44,7 +50,11 @@ export class TaskTracker {
     const isSame = record.cadence === this.#cadence || isRespelt(task, record.cadence, record.dueAt ?? now);
     // If the timer was started first, the task may have run by now, and that is newer than the record.
     const isCurrent = isSame && task.run?.reason !== 'scheduled';
-    if (isCurrent) this.#dueAt = this.#nextDueAt = this.#dueAtFrom(record);
+    if (isCurrent) {
+      this.#dueAt = this.#nextDueAt = this.#dueAtFrom(record);
+      this.#restoredAt = now;
+      this.#tries.reset(record.tries);
+    }
     if (this.#dueAt === undefined && task.run?.reason !== 'scheduled' && hasMissedRun(record, now))
       this.#dropped = record;
     this.#view.restore(task, {
@@ -52,7 +62,7 @@ export class TaskTracker {
       dueAt: isCurrent ? this.#dueAt : undefined,
       completed: isCurrent && record.completed && record.limits === limitsAsText(task),
     });
-    this.#reportDropped();
+    this.#onBeginning();
   }
 
   toRecord(): TaskRecord {
@@ -64,7 +74,14 @@ export class TaskTracker {
       return { id, cadence: this.#cadence, runs, completed: true, limits: limitsAsText(task) };
     }
     const dueAt = this.#dueAt && Math.round(this.#dueAt);
-    return { id, cadence: this.#cadence, runs, dueAt, disabled: !task.enabled || undefined };
+    return {
+      id,
+      cadence: this.#cadence,
+      runs,
+      dueAt,
+      tries: this.#tries.count || undefined,
+      disabled: !task.enabled || undefined,
+    };
   }
 
   /** The task's next due time may have moved. */
@@ -78,7 +95,7 @@ export class TaskTracker {
     this.#unfinished = this.#unfinished.filter(({ duration }) => duration === undefined);
     this.#hasCancelledRun = false;
     this.refresh();
-    this.#reportDropped();
+    this.#onBeginning();
   }
 
   /** The task has a new cadence or has been reset, so its old due times no longer count. */
@@ -95,12 +112,15 @@ export class TaskTracker {
   }
 
   onRunStart(run: Run): void {
+    if (run.reason === 'lead' || (run.reason === 'scheduled' && this.#isMakingUp)) this.#tries.begin(run);
     if (run.reason !== 'manual') this.#unfinished.push(run);
     this.refresh();
   }
 
   onRunEnd(run: Run): void {
-    if (this.#view.timer.state === 'stopped' && this.#view.wasCutShort(run)) return;
+    const isCutShort = this.#view.timer.state === 'stopped' && this.#view.wasCutShort(run);
+    this.#tries.end(run, { isCutShort });
+    if (isCutShort) return;
     const { schedule } = this.#task;
     const index = this.#unfinished.indexOf(run);
     if (index >= 0) this.#unfinished.splice(index, 1);
@@ -114,18 +134,25 @@ export class TaskTracker {
   onSkip(reason: SkipReason): void {
     if (reason !== 'cancelled') this.#afterTurn();
     else if (this.#view.timer.state === 'stopped') this.#hasCancelledRun = true;
+    if (!this.#isMakingUp) this.#tries.cancel();
   }
 
-  /** It waits for the start, by when the app has added its listeners. */
-  #reportDropped(): void {
+  /** Does what has to wait until the task is in a started timer, by when the app has added its listeners. */
+  #onBeginning(): void {
     const { timer, skip } = this.#view;
-    if (!this.#dropped || timer.state === 'idle' || timer.state === 'stopped') return;
+    if (timer.state === 'idle' || timer.state === 'stopped') return;
+    if (this.#isMakingUp && this.#task.enabled) this.#tries.expect();
+    if (!this.#dropped) return;
     this.#dropped = undefined;
     skip(this.#task, 'cancelled', 1);
   }
 
   get #hasUnstartedRun(): boolean {
     return this.#hasCancelledRun || this.#task.status === 'waiting';
+  }
+
+  get #isMakingUp(): boolean {
+    return (this.#dueAt ?? Infinity) <= this.#restoredAt;
   }
 
   /** The stored due time, if it still counts. */

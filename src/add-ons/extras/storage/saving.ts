@@ -15,8 +15,8 @@ export interface Source<R> {
 export interface Saving {
   /** Something has changed, and is to be written soon. */
   noteChange(): void;
-  /** Writes the changes so far at once, and resolves when that has worked or failed. */
-  flush(): Promise<void>;
+  /** Something has changed, and is written at once. Resolves when that has worked or failed. */
+  saveNow(): Promise<void>;
   /** Makes a last write, and lets go of the timer. */
   close(): Promise<void>;
 }
@@ -45,7 +45,10 @@ export function keepSaved<R extends { id: string }>(timer: TaskTimer, store: Sto
   let closing: Promise<void> | undefined;
   return {
     noteChange: () => writer.noteChange(),
-    flush: () => writer.flush(),
+    saveNow() {
+      writer.noteChange();
+      return writer.flush();
+    },
     close() {
       stopObserving();
       closing ??= writer.close().then(leaveShutdown);

@@ -1,0 +1,122 @@
+import { expect, it } from 'vitest';
+import { cron } from '../../../../src/add-ons/cron/index.js';
+import { persist } from '../../../../src/add-ons/extras/index.js';
+import { EPOCH, fail, HOUR, never, noop, setup } from '../../../support/setup.js';
+import { memoryStorage, recordsIn } from './support.js';
+
+/** An app on one storage. A callback that calls `kill` ends its process there and then: nothing more is stored or run. */
+function makeApp(tasksWith) {
+  const storage = memoryStorage();
+  const calls = [];
+  const errors = [];
+  async function live(hour, { setItem = storage.setItem.bind(storage), ...timerOptions } = {}) {
+    const life = setup({ interval: 1000, wallTime: EPOCH + hour * HOUR, ...timerOptions });
+    let isDead = false;
+    const kill = () => {
+      isDead = true;
+      return never();
+    };
+    life.timer.on('error', ({ error }) => isDead || errors.push(error));
+    await persist(life.timer, { getItem: storage.getItem, setItem: (...item) => isDead || setItem(...item) });
+    for (const { id = 'a', callback = noop, ...options } of tasksWith({ ...life, kill })) {
+      life.add({ id, ...options, callback: (task) => (isDead ? never() : calls.push(id) && callback(task)) });
+    }
+    life.timer.start();
+    await life.clock.advance('30s');
+    return { ...life, isDead };
+  }
+  /** Starts it at an hour, and again a minute after each death. Gives how often it died. */
+  async function supervise(hour) {
+    let deaths = 0;
+    while (deaths < 20 && (await live(hour + deaths / 60)).isDead) deaths++;
+    return deaths;
+  }
+  return { storage, calls, errors, live, supervise };
+}
+
+const NIGHTLY = { schedule: cron('0 3 * * *', { timezone: 'UTC' }) };
+
+it.each([
+  NIGHTLY,
+  { ...NIGHTLY, retry: 3 },
+  { every: '4h' },
+  { cooldown: '4h' },
+  { tickInterval: 4 * 3600 },
+  { delay: '4h' },
+  { at: EPOCH + 4 * HOUR },
+])('a run that kills its process is given up after five tries, for good: %#', async (options) => {
+  const { live, supervise, errors } = makeApp(({ kill }) => [{ ...options, callback: kill }]);
+  await live(0);
+  expect([await supervise(5), await supervise(6)]).toEqual([5, 0]);
+  const message =
+    /^Task "a": the run for 2027-02-01T0.* is given up, since the process has died during 5 tries of it\.$/;
+  expect(errors).toMatchObject([{ code: 'PROCESS_FAILED', message: expect.stringMatching(message) }]);
+});
+
+it('the next run has five tries of its own, also within a catch-up', async () => {
+  const { live, supervise, errors } = makeApp(({ kill }) => [
+    { ...NIGHTLY, catchUp: 'all', callback: ({ run }) => run.scheduledAt > EPOCH + 24 * HOUR && kill() },
+  ]);
+  await live(0);
+  expect([await supervise(53), errors.length]).toEqual([10, 2]);
+});
+
+it('a lead run is given up too, and its first try is not held up', async () => {
+  const { supervise, errors } = makeApp(({ kill, wait }) => [
+    { every: '4h', lead: true, callback: () => wait(100).then(kill) },
+  ]);
+  expect([await supervise(0), errors.length]).toEqual([5, 1]);
+
+  const { timer, add } = setup();
+  await persist(timer, memoryStorage());
+  const task = add({ lead: true });
+  timer.start();
+  expect(task.starts).toEqual([0]);
+});
+
+it.each([
+  ['before', ['other', 'killer']],
+  ['after', ['killer', 'other']],
+])('a task that is due %s the killer is not given up with it', async (_, ids) => {
+  const finished = [];
+  const { live, supervise, errors } = makeApp(({ kill, wait }) => {
+    const callbacks = { killer: kill, other: () => wait(2000).then(() => finished.push('other')) };
+    return ids.map((id) => ({ id, ...NIGHTLY, callback: callbacks[id] }));
+  });
+  await live(0);
+  expect(await supervise(5)).toBe(5);
+  expect(errors.map(({ message }) => message.split(':')[0])).toEqual(['Task "killer"']);
+  expect(finished).toContain('other');
+});
+
+it('a shutdown is no try, and nor is a crash while the run waits', async () => {
+  const { live, calls, errors } = makeApp(({ wait }) => [
+    { id: 'slow', ...NIGHTLY, callback: ({ signal }) => wait(HOUR, signal) },
+  ]);
+  await live(0);
+  for (let hour = 5; hour < 13; hour++) await (await live(hour)).timer.shutdown();
+  expect([calls.length, errors]).toEqual([8, []]);
+
+  const blocked = makeApp(() => [{ id: 'ahead', every: '24h', lead: true, callback: never }, { ...NIGHTLY }]);
+  await blocked.live(0);
+  for (let hour = 5; hour < 9; hour++) await blocked.live(hour, { concurrency: 1 });
+  expect(recordsIn(blocked.storage).map(({ tries }) => tries)).toEqual([5, 1]);
+});
+
+it('one write serves all the runs of a start, even if they go one by one', async () => {
+  const { live, calls, storage } = makeApp(() => Array.from({ length: 50 }, (_, id) => ({ id: `${id}`, ...NIGHTLY })));
+  await live(0);
+  storage.writes = 0;
+  await live(5, { concurrency: 1 });
+  expect([calls.length, storage.writes, recordsIn(storage).some(({ tries }) => tries)]).toEqual([50, 2, false]);
+});
+
+it.each([
+  ['fails', fail, 0],
+  ['gets no answer', never, 5000],
+])('a write that %s does not keep the run from being made up', async (_, setItem, start) => {
+  const { live } = makeApp(() => [NIGHTLY]);
+  await live(0);
+  const { timer } = await live(5, { setItem });
+  expect(timer.get('a').starts).toEqual([start]);
+});
