@@ -1,8 +1,8 @@
 // A job file may export what it likes, so nothing here is a refusal. But what was meant as an option must not be
 // ignored in silence.
 import { isMisspelling, isObject, show } from '../../core/input/readers.js';
-import { CADENCE_OPTIONS, DEFAULTS, OPTION_NAMES, type OptionName } from '../../core/timer/task-settings.js';
-import type { Schedule, Task } from '../../index.js';
+import { CADENCE_OPTIONS, OPTION_NAMES } from '../../core/timer/task-settings.js';
+import { type Schedule, Task } from '../../index.js';
 import { sourceOf } from '../shared/schedule-source.js';
 
 type Options = Record<string, unknown>;
@@ -80,7 +80,8 @@ export function warnOfJob(options: Options, sources: unknown[]): void {
 
 /** The same for a `Task`. That does not tell whether `tickInterval: 1` was written, so only an export casts doubt on it. */
 export function warnOfTask(task: Task, exports: Options): void {
-  const given = OPTION_NAMES.filter((name) => task[name] != null && task[name] !== DEFAULTS[name as OptionName]);
+  const defaults = new Task({ id: task.id, callback() {} });
+  const given = OPTION_NAMES.filter((name) => task[name] !== defaults[name]);
   const options = { id: task.id, ...Object.fromEntries(given.map((name) => [name, task[name]])) };
   const isInDoubt = exports.tickInterval !== 1 && findUnread(options, [exports]).some(looksLikeCadence);
   warnOfJob(isInDoubt ? options : { tickInterval: 1, ...options }, [exports]);
