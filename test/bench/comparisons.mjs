@@ -9,10 +9,10 @@ import { brief, median } from './statistics.mjs';
 const SCENARIOS = fileURLToPath(new URL('scenarios.mjs', import.meta.url));
 
 /** The last release, as a list of contenders. It is empty in a shallow clone. */
-const RELEASE = hasRelease() ? ['release 696d7ec'] : [];
+const RELEASE = hasRelease() ? ['release 8d429db'] : [];
 
 async function sample(scenario, name, workload = '') {
-  const release = RELEASE.includes(name) && { RELEASE_FOLDER: (await installRelease()).folder };
+  const release = RELEASE.includes(name) && { RELEASE_FOLDER: (await installRelease('8d429db')).folder };
   const args = ['--expose-gc', SCENARIOS, scenario, name, workload];
   return JSON.parse(await run(process.execPath, args, { env: { ...process.env, ...release } }));
 }
@@ -45,7 +45,7 @@ function tabulate(title, { samples, figure, method }, { columns, base }) {
 
 export async function compareTicks() {
   const peers = ['setInterval', 'tasktimer', 'driftless'];
-  const results = await compare('ticks', ['tickwell', "tickwell 'high'", ...peers]);
+  const results = await compare('ticks', ['tickwell', "tickwell 'high'", ...peers, ...RELEASE]);
   if (process.env.PLOT) writeFileSync(process.env.PLOT, plotErrors(results.samples));
   const [bestPeer] = peers.toSorted((a, b) => results.figure(a, 'error') - results.figure(b, 'error'));
   return tabulate('250 ticks of 20 ms, timed from just before the start', results, {
@@ -54,25 +54,38 @@ export async function compareTicks() {
   });
 }
 
-export async function compareTasks() {
-  const workloads = {
-    mixed: '`tickInterval`',
-    allDue: '`tickInterval`, all due on every tick',
-    every: '`every`',
-    async: '`every`, async callback',
-    timeout: '`every`, async callback, `timeout`',
-  };
+const LABELS = {
+  mixed: '`tickInterval`',
+  allDue: '`tickInterval`, all due on every tick',
+  every: '`every`',
+  heard: '`every`, with a `taskEnd` listener',
+  aged: '`every`, 40 days after the import',
+  async: '`every`, async callback',
+  timeout: '`every`, async callback, `timeout`',
+};
+
+/** A row for each workload. `short` is the other contender in the headings, and `long` in the title. */
+async function compareWorkloads(other, { short, long }) {
   const rows = [];
   let title;
-  for (const [workload, label] of Object.entries(workloads)) {
-    const { figure, method } = await compare('tasks', ['tickwell', 'setInterval'], { workload });
-    const [ours, theirs] = [figure('tickwell', 'ns'), figure('setInterval', 'ns')];
+  for (const workload of process.env.WORKLOADS?.split(',') ?? Object.keys(LABELS)) {
+    const { figure, method } = await compare('tasks', ['tickwell', other], { workload });
+    const [ours, theirs] = [figure('tickwell', 'ns'), figure(other, 'ns')];
     const heap = (name) => `${brief(figure(name, 'newBytes'))} / ${brief(figure(name, 'usedBytes'))}`;
-    rows.push([label, ...[ours, theirs, ours / theirs].map(brief), heap('tickwell'), heap('setInterval')]);
-    title = `100,000 tasks on 20 ms ticks, beside the same work written by hand on setInterval (${method})`;
+    rows.push([LABELS[workload], ...[ours, theirs, ours / theirs].map(brief), heap('tickwell'), heap(other)]);
+    title = `100,000 tasks on 20 ms ticks, beside ${long} (${method})`;
   }
-  const cpu = ['CPU per run, ns', 'by hand, ns', '× by hand'];
-  return [title, [...cpu, 'heap per task, new / after running, B', 'by hand, B'], rows];
+  const cpu = ['CPU per run, ns', `${short}, ns`, `× ${short}`];
+  return [title, [...cpu, 'heap per task, new / after running, B', `${short}, B`], rows];
+}
+
+export const compareTasks = () =>
+  compareWorkloads('setInterval', { short: 'by hand', long: 'the same work written by hand on setInterval' });
+
+export async function compareRelease() {
+  const [release] = RELEASE;
+  if (!release) return ['The last release is not in this clone. Run "git fetch --unshallow" to get it', [], []];
+  return compareWorkloads(release, { short: 'release', long: release });
 }
 
 export async function compareLibraries() {

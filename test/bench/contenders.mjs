@@ -1,7 +1,8 @@
 // Each library behind the same calls. `ticker(ms, onTick)` returns the function that starts it.
-// `scheduler(ms)` gives `add(index, workload, callback)`, `remove(what add returned)` and `start()`.
+// `scheduler(ms, heard)` gives `add(index, workload, callback)`, `remove(what add returned)` and `start()`.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 
 const require = createRequire(import.meta.url);
 
@@ -11,8 +12,9 @@ const oneTimer = ({ TaskTimer }, options) => ({
     const timer = new TaskTimer({ interval, ...options }).on('tick', onTick);
     return () => timer.start();
   },
-  scheduler(interval) {
+  scheduler(interval, heard) {
     const timer = new TaskTimer({ interval, ...options });
+    if (heard) timer.on(heard, () => {});
     return {
       add(index, workload, callback) {
         const id = `t${index}`;
@@ -38,7 +40,8 @@ const timerEach = (repeat, cancel) => ({
 export const CONTENDERS = {
   tickwell: async () => oneTimer(await import('tickwell')),
   "tickwell 'high'": async () => oneTimer(await import('tickwell'), { precision: 'high' }),
-  'release 696d7ec': () => oneTimer(createRequire(join(process.env.RELEASE_FOLDER, 'index.cjs'))('tickwell')),
+  'release 8d429db': async () =>
+    oneTimer(await import(pathToFileURL(join(process.env.RELEASE_FOLDER, 'node_modules/tickwell/dist/index.js')))),
   setInterval: () => timerEach(setInterval, clearInterval),
   tasktimer: () => oneTimer(require('tasktimer')),
   driftless() {

@@ -24,6 +24,15 @@ function meter() {
   };
 }
 
+/** Loads a library while the calendar stands so many ms in the past. */
+async function importedAgo(ms, load) {
+  const { now } = Date;
+  Date.now = () => now() - ms;
+  const library = await load();
+  Date.now = now;
+  return library;
+}
+
 async function ticks(name) {
   const { ticker } = await CONTENDERS[name]();
   // A first timer, which never fires, pays for compiling the library's start-up.
@@ -53,7 +62,7 @@ async function ticks(name) {
 /** Runs many tasks. The heap is read twice, since a task that has run may hold more than a new one. */
 async function tasks(name, workloadName) {
   const workload = WORKLOADS[workloadName];
-  const scheduler = (await CONTENDERS[name]()).scheduler(INTERVAL);
+  const scheduler = (await importedAgo(workload.age ?? 0, CONTENDERS[name])).scheduler(INTERVAL, workload.heard);
   let runs = 0;
   const callback = workload.isAsync ? async () => void runs++ : () => void runs++;
   const emptyHeap = heapUsed();

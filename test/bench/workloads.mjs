@@ -28,12 +28,15 @@ function withoutOverlap(callback, timeout) {
 /**
  * `period(index)` is a task's period in ticks, and `options(period)` are its options on a timer. A library that only
  * repeats a function is given `byHand(callback)`, where the callback alone would not do the same work.
+ * `heard` names an event that the timer has a listener for, and `age` is the ms since the library was imported.
  */
 export const WORKLOADS = {
   idle: { period: () => 100_000, options: onTicks },
   mixed: { period: mixed, options: onTicks },
   allDue: { period: () => 1, options: onTicks },
   every: { period: mixed, options: every },
+  heard: { period: mixed, options: every, heard: 'taskEnd' },
+  aged: { period: mixed, options: every, age: 40 * 86_400_000 },
   async: { period: mixed, options: every, isAsync: true, byHand: (callback) => withoutOverlap(callback) },
   timeout: {
     period: mixed,
