@@ -7,7 +7,7 @@ import type { TickerSettings } from './ticker-options.js';
 
 /** The calendar has jumped when it parts from monotonic time by more than this, in ms. */
 const JUMP = 1000;
-/** Under `precision: 'high'`, a start that takes less than this many ms counts from when it was called. */
+/** A start that takes less than this many ms counts from when it was called. */
 const QUICK_START = 1;
 
 /** What is done on the ticks, besides telling listeners. */
@@ -70,13 +70,13 @@ export class TickLoop {
 
   /** Begins at tick 0. `prepare` is called before time runs, so that it does not make the first ticks late. */
   start(prepare?: () => void, calledAt = this.#settings.clock.now()): void {
-    const { clock, precision } = this.#settings;
+    const { clock } = this.#settings;
     this.reset();
     this.state = 'running';
     this.startedAt = clock.wallTime();
     prepare?.();
     const now = clock.now();
-    this.resume(precision === 'high' && now - calledAt < QUICK_START ? calledAt : now);
+    this.resume(now - calledAt < QUICK_START ? calledAt : now);
   }
 
   pause(): void {

@@ -223,7 +223,8 @@ describe('lifecycle', () => {
 it.each([
   ['high', 0.5, 100],
   ['high', 1, 101],
-  [true, 0.5, 100.5],
+  [true, 0.5, 100],
+  [true, 1, 101],
 ])('with precision %s and a start() that takes %d ms, has tick 1 at %d ms', async (precision, ms, time) => {
   const { timer, clock, add, log } = ticking({ precision });
   add({ schedule: { next: () => clock.stall(ms) ?? null } });
