@@ -1,6 +1,7 @@
 import { show, withMethods } from '../../../core/input/readers.js';
 import { TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
+import { UPDATE_ITEM, type UpdateItem } from '../../shared/update-item.js';
 import { type Format, formatRecords, parseRecords } from './format.js';
 
 /** Keeps text by key, as `localStorage`, `fileStorage()` and unstorage do. Either method may return a promise. */
@@ -15,6 +16,15 @@ export const readStorage = /* @__PURE__ */ withMethods<TextStorage>('getItem', '
 
 /** The last update of each storage. Were two timers to read a key together, the later write would undo the other. */
 const lastUpdates = new WeakMap<TextStorage, Promise<void>>();
+
+/** Stores what `change` makes of the text under a key: in one step, if the storage can do that. */
+async function updateItem(storage: TextStorage, key: string, change: (stored: unknown) => string): Promise<void> {
+  const inOneStep = (storage as { [UPDATE_ITEM]?: UpdateItem })[UPDATE_ITEM];
+  if (inOneStep) return inOneStep(key, change);
+  const stored = await storage.getItem(key);
+  const text = change(stored);
+  if (text !== stored) await storage.setItem(key, text);
+}
 
 /** The records under one key of a storage. */
 export class Store<R extends { id: string }> {
@@ -55,13 +65,14 @@ export class Store<R extends { id: string }> {
 
   async #readAndWrite(change: (records: Map<string, R>) => void): Promise<void> {
     try {
-      const stored = await this.#storage.getItem(this.#key);
-      const records = this.#last && stored === this.#last.text ? this.#last.records : parseRecords(this.format, stored);
-      this.#last = undefined;
-      change(records);
-      const text = formatRecords(this.format, records);
-      if (text !== stored) await this.#storage.setItem(this.#key, text);
-      this.#last = { text, records };
+      await updateItem(this.#storage, this.#key, (stored) => {
+        const records =
+          this.#last && stored === this.#last.text ? this.#last.records : parseRecords(this.format, stored);
+        this.#last = undefined;
+        change(records);
+        this.#last = { text: formatRecords(this.format, records), records };
+        return this.#last.text;
+      });
     } catch (cause) {
       const message = `${this.format.owner}: cannot write the key ${show(this.#key)}, and will try again: ${messageOf(cause)}`;
       throw Object.assign(new Error(message, { cause }), { code: (cause as { code?: unknown } | undefined)?.code });

@@ -30,6 +30,19 @@ describe('with fileStorage', () => {
     return existsSync(path) ? JSON.parse(JSON.parse(readFileSync(path, 'utf8')).items.tickwell).tasks[0].runs : 0;
   }
 
+  it('two timers, each with its own storage of one path, lose no record', async () => {
+    const path = join(folderWith({ log: '' }), 'state.json');
+    const child = startProgram(`
+      const { persist } = await load('tickwell/extras');
+      const timers = [new TaskTimer(), new TaskTimer()];
+      for (const timer of timers) await persist(timer, lib.fileStorage(${JSON.stringify(path)}));
+      for (const [index, timer] of timers.entries()) timer.add({ id: 'task ' + index, every: '1h', callback() {} }).start();
+      await Promise.all(timers.map((timer) => timer.shutdown()));`);
+    expect(await child.ended).toBe(0);
+    const { tasks } = JSON.parse(JSON.parse(readFileSync(path, 'utf8')).items.tickwell);
+    expect(tasks.map(({ id }) => id).sort()).toEqual(['task 0', 'task 1']);
+  });
+
   it('a process that is killed at random moments carries on from a run that has ended, and loses none', async () => {
     const folder = folderWith({ log: '' });
     const body = `
