@@ -1,17 +1,18 @@
-// Each task has a BullMQ queue, which keeps the order of its occurrences, its lanes, the locks and the takeover.
-// A BullMQ worker would hold a connection for each queue, so replicas fetch jobs when the log says that there are some.
+// Each task has a BullMQ queue. It hands each job to one replica, holds back those for which no lane is free, and hands
+// a job out again when its lock runs out. Whether the occurrence then runs is for the task's record to decide.
+// Only this file calls BullMQ. Each "Assumes" marks what its manual does not promise, and has a test of that name.
 import { randomUUID } from 'node:crypto';
 import type * as BullMQ from 'bullmq';
 import type { OccurrenceKey } from '../tasks/taking.js';
 import type { Client } from './address.js';
 import { encode, type Keys } from './keys.js';
 
+/** The major version of BullMQ that the assumptions have been tested with. */
+export const TESTED_MAJOR = 6;
 /** A replica that has not renewed its lock on a job for this many ms is taken for dead. */
 const LOCK = 10_000;
 /** The ms between two renewals of a lock, and between two searches for jobs whose lock has run out. */
 export const CHECK_INTERVAL = LOCK / 5;
-/** BullMQ's token for ending a job whoever holds its lock. */
-const ANY_TOKEN = '0';
 
 /** A job that this replica has the lock of. */
 export type HeldJob = BullMQ.Job<OccurrenceKey> & { token: string };
@@ -19,13 +20,21 @@ export type HeldJob = BullMQ.Job<OccurrenceKey> & { token: string };
 /** Gives the queue with that number of a task. */
 export type OpenQueue = (id: string, number: number) => TaskQueue;
 
-/** All queues share one connection, which they leave open. */
+/** Assumes: `metaValues` names the version. A bundled app has no package.json to read it from. */
+export function majorOf({ Queue }: typeof BullMQ): number {
+  return Number.parseInt(String(Queue.prototype.metaValues?.version).split(':')[1] ?? '', 10);
+}
+
+/** Assumes: queues from `forQueue` share one connection, as do workers that are only asked for the next job. */
 export function queueOpener(bullmq: typeof BullMQ, client: Client, keys: Keys): OpenQueue {
   const options = {
     connection: client as BullMQ.ConnectionOptions,
     prefix: keys.queuePrefix,
     skipVersionCheck: true,
     skipMetasUpdate: true,
+    autorun: false,
+    // Nobody reads a queue's events.
+    streams: { events: { maxLen: 0 } },
     lockDuration: LOCK,
     // Shorter than the checks' own interval, or every other check would be turned away as too soon.
     stalledInterval: CHECK_INTERVAL / 2,
@@ -35,17 +44,10 @@ export function queueOpener(bullmq: typeof BullMQ, client: Client, keys: Keys): 
   const shared = bullmq.createRedisBackend('shared', options);
   // The connection reports its own errors.
   shared.on('error', () => {});
-  return (id, number) => {
-    const queue = new bullmq.Queue<OccurrenceKey>(
-      `${encode(id)}.${number}`,
-      options,
-      (name) => shared.forQueue(name) as never,
-    );
-    return new TaskQueue(bullmq, queue, number);
-  };
+  return (id, number) => new TaskQueue(bullmq, id, number, options, shared);
 }
 
-/** BullMQ gives a negative code when a job or its lock is gone. The task's record decides what follows from that. */
+/** Assumes: an error has a negative code if the job or its lock is gone. The record decides what follows from that. */
 function unlessGone(error: unknown): undefined {
   if (!(Number((error as { code?: unknown }).code) < 0)) throw error;
   return undefined;
@@ -55,43 +57,49 @@ export class TaskQueue {
   readonly number: number;
   readonly #bullmq: typeof BullMQ;
   readonly #queue: BullMQ.Queue<OccurrenceKey>;
+  readonly #worker: BullMQ.Worker<OccurrenceKey>;
 
-  constructor(bullmq: typeof BullMQ, queue: BullMQ.Queue<OccurrenceKey>, number: number) {
+  constructor(
+    bullmq: typeof BullMQ,
+    id: string,
+    number: number,
+    options: BullMQ.WorkerOptions,
+    shared: BullMQ.IQueueBackend,
+  ) {
+    const name = `${encode(id)}.${number}`;
+    const backend = shared.forQueue(name) as never;
     this.number = number;
     this.#bullmq = bullmq;
-    this.#queue = queue;
+    this.#queue = new bullmq.Queue(name, options, () => backend);
+    this.#worker = new bullmq.Worker(name, null, options, () => backend);
   }
 
+  /** Assumes: `setQueueMeta` stores the queue's options again. BullMQ does so only once, and Redis may lose them. */
   async setLanes(lanes: number): Promise<void> {
-    // Nobody reads the queue's events.
-    await this.#queue.getBackend().setQueueMeta({ concurrency: lanes, 'opts.maxLenEvents': 0 });
+    const queue = this.#queue;
+    await Promise.all([queue.setGlobalConcurrency(lanes), queue.getBackend().setQueueMeta(queue.metaValues)]);
   }
 
   /** BullMQ passes over those that it has already. */
   async add(occurrences: OccurrenceKey[]): Promise<void> {
-    const jobs = occurrences.map(({ number, time }) => ({
-      name: 'run',
-      data: { number, time },
-      opts: { jobId: `${number}@${time}`, removeOnComplete: true },
-    }));
-    // One job is the usual case, and a bulk costs more.
-    const [only] = jobs.length === 1 ? jobs : [];
-    await (only ? this.#queue.add(only.name, only.data, only.opts) : this.#queue.addBulk(jobs));
+    const add = ({ number, time }: OccurrenceKey) =>
+      this.#queue.add('run', { number, time }, { jobId: `${number}@${time}`, removeOnComplete: true });
+    await Promise.all(occurrences.map(add));
   }
 
   /** Locks the next job, if one waits and a lane is free. */
-  async fetch(): Promise<HeldJob | undefined> {
-    const token = newToken();
-    return this.#held(await this.#queue.getBackend().moveToActive(token), token);
+  fetch(): Promise<HeldJob | undefined> {
+    return this.#worker.getNextJob(randomUUID().slice(-12), { block: false }) as Promise<HeldJob | undefined>;
   }
 
   async renew(job: HeldJob): Promise<void> {
     await job.extendLock(job.token, LOCK);
   }
 
-  /** Ends a job and, in the same command, may fetch the next. */
+  /** Ends a job, and may fetch the next. Assumes: `moveToCompleted` gives that one's data and id. */
   async finish(job: HeldJob, { fetchNext }: { fetchNext: boolean }): Promise<HeldJob | undefined> {
-    return this.#held(await job.moveToCompleted(undefined, job.token, fetchNext).catch(unlessGone), job.token);
+    const [json, id] = (await job.moveToCompleted(undefined, job.token, fetchNext).catch(unlessGone)) || [];
+    return json ? Object.assign(this.#bullmq.Job.fromJSON(this.#worker, json, id), { token: job.token }) : undefined;
   }
 
   /** Puts a job back at the front. */
@@ -99,34 +107,17 @@ export class TaskQueue {
     await job.moveToWait(job.token).catch(unlessGone);
   }
 
-  /** Lets BullMQ put back the jobs whose lock has run out, and then counts the jobs. */
+  /** Counts the jobs. Assumes: `moveStalledJobsToWait` puts back those that two calls in a row find without a lock. */
   async check(): Promise<{ waiting: number; active: number }> {
     await this.#queue.getBackend().moveStalledJobsToWait();
     const { wait = 0, active = 0 } = await this.#queue.getJobCounts('wait', 'active');
     return { waiting: wait, active };
   }
 
-  /** Frees the lanes of jobs that are known to have ended, without waiting for their locks to run out. */
-  async clearActive(hasEnded: (key: OccurrenceKey) => boolean): Promise<void> {
-    for (const job of await this.#queue.getActive()) {
-      if (job && hasEnded(job.data)) await job.moveToCompleted(undefined, ANY_TOKEN, false).catch(unlessGone);
-    }
-  }
-
-  /** Deletes all its keys. */
+  /** Deletes all its keys. Assumes: `obliterate` says "non-paused" if another replica has just done so. */
   async destroy(): Promise<void> {
-    // Another replica that is doing the same can get between the two steps of this.
     await this.#queue.obliterate({ force: true }).catch((error) => {
       if (!/non-paused/.test(error.message)) throw error;
     });
   }
-
-  #held(reply: unknown, token: string): HeldJob | undefined {
-    const [json, id] = Array.isArray(reply) ? reply : [];
-    return json
-      ? Object.assign(this.#bullmq.Job.fromJSON<OccurrenceKey>(this.#queue as never, json, id), { token })
-      : undefined;
-  }
 }
-
-const newToken = (): string => randomUUID().slice(-12);

@@ -27,14 +27,12 @@ export interface KnownTaskParts {
  * come due, and claims new occurrences for its fetcher. Whatever happens, the one thing to do is to call `follow`.
  */
 export class KnownTask implements TurnTaker {
+  readonly taker: Taker;
+  readonly fetcher: Fetcher;
   readonly #id: string;
   readonly #parts: KnownTaskParts;
-  readonly #taker: Taker;
   #plan: Plan;
   #local: LocalTask;
-  #fetcher: Fetcher | undefined;
-  /** The deletions of queues that are under way. */
-  readonly #deletions = new Set<Promise<unknown>>();
   /** Whether the task in the timer was completed because the fleet's was. */
   #isCompleted = false;
   /** Whether the timer has reported it as completed, for whatever reason. */
@@ -51,13 +49,21 @@ export class KnownTask implements TurnTaker {
     this.#parts = parts;
     this.#plan = plan;
     this.#local = createLocalTask(parts.extension, plan, () => this.follow());
-    this.#taker = new Taker({
+    this.taker = new Taker({
       change: (change) => parts.store.change(id, change),
       readyTask: () => (this.#isReady ? this.#local : undefined),
       timetableFor: (record) => this.#timetableFor(record),
       now: () => this.#now,
       failures: () => parts.outages.failures,
       reportError: (error) => parts.extension.reportError(error, this.task),
+    });
+    this.fetcher = new Fetcher({
+      openQueue: (number) => parts.openQueue(id, number),
+      record: () => this.#record,
+      isReady: () => this.#isReady,
+      take: (job) => this.taker.take(job.data, job.token),
+      callOthers: () => this.#callOthers(),
+      report: parts.outages.report,
     });
   }
 
@@ -70,20 +76,6 @@ export class KnownTask implements TurnTaker {
     return this.#plan;
   }
 
-  get heldCount(): number {
-    return this.#fetcher?.heldCount ?? 0;
-  }
-
-  /** Whether a run of it is in flight on this replica. */
-  get hasRuns(): boolean {
-    return this.#taker.hasRuns;
-  }
-
-  /** Whether it has business with Redis that is not finished. */
-  get hasWork(): boolean {
-    return this.#deletions.size > 0 || !!this.#fetcher?.hasWork;
-  }
-
   /** Follows a new definition. */
   replan(plan: Plan): void {
     this.#plan = plan;
@@ -94,9 +86,8 @@ export class KnownTask implements TurnTaker {
   /** Follows a change of the record, of the time, or of whether this replica may start runs. */
   follow(): void {
     const record = this.#record;
-    this.#taker.follow(record);
-    if (this.#fetcher && (isOver(record) || this.#fetcher.queueNumber !== record.state.queue))
-      this.#dropQueue(this.#fetcher);
+    this.taker.follow(record);
+    this.fetcher.follow();
     if (this.#hasLeft) return;
     if (record.state.isCompleted) this.#complete();
     else if (this.#isCompleted) this.#renewLocalTask();
@@ -109,7 +100,7 @@ export class KnownTask implements TurnTaker {
     try {
       if (this.#needsOffer) await this.#offer();
       if (this.#isClaimable(this.#record)) await this.#claim();
-      if (this.#mayBeStuck) await this.#openFetcher().check();
+      if (this.#mayBeStuck) await this.fetcher.check();
     } catch (error) {
       this.#parts.outages.report(error);
     }
@@ -131,20 +122,14 @@ export class KnownTask implements TurnTaker {
     const oldest = open[0] && open[0].number <= claimed ? open[0].number : undefined;
     this.#hasStoodStill = oldest !== undefined && oldest === this.#oldestAtCheck;
     this.#oldestAtCheck = oldest;
-    this.#fetcher?.renewLocks();
+    this.fetcher.renewLocks();
     if (this.#mayBeStuck) this.#requestTurn();
   }
 
   /** Offers and takes nothing more. Resolves when its runs have ended. */
   leave(): Promise<void> {
     this.#hasLeft = true;
-    return this.#taker.whenRunsEnd();
-  }
-
-  /** Resolves when Redis has heard all that there is to say about this task. */
-  async whenIdle(): Promise<void> {
-    await this.#fetcher?.whenIdle();
-    await Promise.all(this.#deletions);
+    return this.taker.whenRunsEnd();
   }
 
   get #record(): TaskRecord {
@@ -181,7 +166,7 @@ export class KnownTask implements TurnTaker {
 
   get #mayBeStuck(): boolean {
     const { open } = this.#record.state;
-    return this.#hasStoodStill && this.#isReady && open.some(({ number }) => !this.#fetcher?.holds(number));
+    return this.#hasStoodStill && this.#isReady && open.some(({ number }) => !this.fetcher.holds(number));
   }
 
   #requestTurn(): void {
@@ -200,8 +185,8 @@ export class KnownTask implements TurnTaker {
     });
     if (record === base) return;
     if (isFarAhead(base, this.#now)) extension.reportError(wrongClock(this.#id, base), this.task);
-    // A replica that has restarted since the task's last run has no fetcher that would delete the queue.
-    if (isOver(record)) this.#dropQueue(this.#createFetcher(record.state.queue));
+    // The replicas that have used the queue may all have gone.
+    if (isOver(this.#record)) this.fetcher.deleteQueue();
   }
 
   /** Of the replicas that hear of a new occurrence, only the first goes to the queue. */
@@ -213,7 +198,7 @@ export class KnownTask implements TurnTaker {
       isFirst = this.#isClaimable(record);
       return isFirst ? withState(record, { claimed: record.state.count }) : record;
     });
-    if (isFirst && this.#isReady) await this.#openFetcher().fetch();
+    if (isFirst && this.#isReady) await this.fetcher.fetch();
     else if (isFirst) this.#callOthers();
   }
 
@@ -221,28 +206,6 @@ export class KnownTask implements TurnTaker {
     this.#parts.store.changeIfNeeded(this.#id, (record) =>
       record.state.open.length && record.state.claimed ? withState(record, { claimed: 0 }) : record,
     );
-  }
-
-  #openFetcher(): Fetcher {
-    this.#fetcher ??= this.#createFetcher(this.#record.state.queue);
-    return this.#fetcher;
-  }
-
-  #createFetcher(queueNumber: number): Fetcher {
-    return new Fetcher({
-      queue: this.#parts.openQueue(this.#id, queueNumber),
-      record: () => this.#record,
-      isReady: () => this.#isReady,
-      take: (job) => this.#taker.take(job.data, job.token),
-      callOthers: () => this.#callOthers(),
-      report: this.#parts.outages.report,
-    });
-  }
-
-  #dropQueue(fetcher: Fetcher): void {
-    const destroyed: Promise<unknown> = fetcher.destroy().then(() => this.#deletions.delete(destroyed));
-    this.#deletions.add(destroyed);
-    if (fetcher === this.#fetcher) this.#fetcher = undefined;
   }
 
   #complete(): void {

@@ -85,7 +85,7 @@ export class KnownTasks {
     }
     const known = this.#byId.get(id);
     if (known && state.open.length) this.#busy.add(known);
-    else if (known && !known.hasWork) this.#busy.delete(known);
+    else if (known && !known.fetcher.hasWork) this.#busy.delete(known);
     for (const leaving of this.#leaving.get(id) ?? []) leaving.follow();
   }
 
@@ -97,7 +97,7 @@ export class KnownTasks {
 
   /** Resolves when Redis has heard of every run's end. */
   async whenIdle(): Promise<void> {
-    await Promise.all([...this.#byId.values(), ...this.#allLeaving].map((known) => known.whenIdle()));
+    await Promise.all([...this.#byId.values(), ...this.#allLeaving].map((known) => known.fetcher.whenIdle()));
   }
 
   /** Takes the fleet's tasks out of the timer. */
@@ -115,7 +115,7 @@ export class KnownTasks {
     const plan = definition && !this.#declined.has(id) && planOf(id, definition, handler, this.#own.get(id));
     if (!plan) {
       // Dismissing it would abort its runs. It takes no new ones, and the end of each is a change that leads here again.
-      if (definition && known?.hasRuns) return;
+      if (definition && known?.taker.hasRuns) return;
       // It may have been removed because it has completed, and then the app hears of both.
       known?.follow();
       this.#dismiss(id);
@@ -152,14 +152,14 @@ export class KnownTasks {
     this.#byId.delete(id);
     this.#busy.delete(known);
     known.leave();
-    if (known.hasWork) this.#keepUntilIdle(id, known);
+    if (known.fetcher.hasWork) this.#keepUntilIdle(id, known);
     if (timer.get(id) === known.task) timer.remove(known.task);
   }
 
   async #keepUntilIdle(id: string, known: KnownTask): Promise<void> {
     const leaving = this.#leaving.get(id) ?? new Set();
     this.#leaving.set(id, leaving.add(known));
-    await known.whenIdle();
+    await known.fetcher.whenIdle();
     leaving.delete(known);
     if (!leaving.size) this.#leaving.delete(id);
   }
@@ -172,13 +172,13 @@ export class KnownTasks {
     if (this.#parts.outages.isDown) return;
     for (const known of [...this.#busy, ...this.#allLeaving]) {
       known.check();
-      if (!known.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
+      if (!known.fetcher.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
     }
   }
 
   #countHeldJobs(): number {
     let count = 0;
-    for (const known of this.#busy) count += known.heldCount;
+    for (const known of this.#busy) count += known.fetcher.heldCount;
     return count;
   }
 }

@@ -26,12 +26,6 @@ const MAX_TAKEOVERS = 5;
 const ENDED_KEPT = 8;
 const MAX_ERROR_LENGTH = 200;
 
-/**
- * What is to become of the job. `ended`: its occurrence is closed. `declined`: this replica cannot run it now.
- * `early`: the queue is out of step with the record, and has to be mended.
- */
-export type Verdict = 'ended' | 'declined' | 'early';
-
 interface Parts {
   /** Changes the task's record. */
   change(change: Change): Promise<TaskRecord>;
@@ -64,24 +58,26 @@ export class Taker {
     await Promise.all([...this.#running].map(({ run }) => run));
   }
 
-  async take(key: OccurrenceKey, token: string): Promise<Verdict> {
+  /** Resolves with whether the job is done with. If not, this replica cannot run it now. */
+  async take(key: OccurrenceKey, token: string): Promise<boolean> {
     const record = await this.#becomeRunner(key, token);
     const occurrence = findOpen(record, key);
     const local = this.#parts.readyTask();
-    if (!occurrence) return 'ended';
-    if (occurrence.runner !== token) return local ? 'early' : 'declined';
+    if (!occurrence) return true;
+    // A job that has come out of order is dropped. The next check adds it again, in its place.
+    if (occurrence.runner !== token) return local !== undefined;
 
     const result = local && (await this.#runOrSkip(local, record, occurrence, token));
     if (!result) {
       await this.#parts.change((current) => release(current, key, token));
-      return 'declined';
+      return false;
     }
     const outcome = result === 'skipped' ? undefined : outcomeOf(result);
     // After a takeover, the occurrence is the other replica's to close.
     const isOurs = (current: TaskRecord) => (findOpen(current, key)?.runner ?? token) === token;
     const settled = await this.#parts.change((current) => (isOurs(current) ? settle(current, key, outcome) : current));
     if (isOurs(settled)) this.#ended = [...this.#ended.slice(1 - ENDED_KEPT), { key, outcome }];
-    return 'ended';
+    return true;
   }
 
   /** Sets what the record says against what this replica knows of its own runs. */

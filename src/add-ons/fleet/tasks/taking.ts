@@ -22,7 +22,7 @@ export function take(record: TaskRecord, key: OccurrenceKey, token: string): Tas
   const occurrence = findOpen(record, key);
   if (!occurrence || !record.definition || occurrence.runner === token) return record;
   if (occurrence.runner) return withChanged(record, occurrence, { challenger: token });
-  // BullMQ keeps to the order and the lanes, but its queue may just have lost writes in a failover.
+  // This is what keeps the order and the lanes. BullMQ hands out the right jobs only while its queue has lost no writes.
   if (record.state.open.indexOf(occurrence) >= lanesOf(record.definition)) return record;
   return withChanged(record, occurrence, { runner: token, takes: (occurrence.takes ?? 0) + 1 });
 }
