@@ -1,3 +1,5 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { run, writeFiles } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
@@ -35,5 +37,18 @@ describeWith(REDIS, 'redis-server', "the fleet's peers never block an install", 
         expected,
       );
     }
+  });
+
+  it('and a major version of BullMQ that has not been tested is refused', async (context) => {
+    const [redis, { folder }] = await Promise.all([
+      serversFor(context, startRedis()),
+      serversFor(context, installPacked('bullmq@6', 'ioredis@5')),
+    ]);
+    const version = join(folder, 'node_modules/bullmq/dist/cjs/version.js');
+    writeFileSync(version, readFileSync(version, 'utf8').replace(/'6\.[\d.]+'/, "'7.0.0'"));
+    const [file, code] = program('ESM', ONE_RUN);
+    expect(await run(process.execPath, [file, redis.url], { cwd: writeFiles(folder, { [file]: code }) })).toBe(
+      'MISSING_PEER tickwell/fleet needs bullmq 6, and the installed one is 7, which it has not been tested with. Run: npm install bullmq@6\n',
+    );
   });
 });

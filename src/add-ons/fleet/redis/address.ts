@@ -1,12 +1,12 @@
 // Turns the `connection` option into clients with the settings that a fleet needs.
 import type { Cluster, ClusterNode, ClusterOptions, Redis, RedisOptions } from 'ioredis';
 import { conflict, isObject, type Reader, unquote } from '../../../core/input/readers.js';
-import type { Clients } from './peers.js';
 
 /** The ms between two attempts at anything that Redis has failed. */
 export const RETRY_DELAY = 250;
 
 export type Client = Redis | Cluster;
+export type Clients = { Redis: typeof Redis; Cluster: typeof Cluster };
 
 export type Address = { url?: string; options: RedisOptions } | { nodes: ClusterNode[]; options: ClusterOptions };
 

@@ -1,9 +1,8 @@
 import type { Redis } from 'ioredis';
 import { TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
-import { type Address, type Client, clusterOf, createClient, nameOf } from './address.js';
+import { type Address, type Client, type Clients, clusterOf, createClient, nameOf } from './address.js';
 import { whenLate } from './patience.js';
-import type { Clients } from './peers.js';
 import { checkServer, explain, isClusterNode } from './server-checks.js';
 
 const SILENT = 'it does not answer';
