@@ -9,8 +9,8 @@ const BLOCK = 2000;
 
 interface Listener {
   onWrite(text: RecordText): void;
-  /** Writes were missed, or Redis has lost some. */
-  onGap(): void;
+  /** Writes were missed, or Redis has lost some. When this resolves, reading goes on from the end of the log. */
+  onGap(): Promise<void>;
   onError(error: unknown): void;
 }
 
@@ -59,9 +59,9 @@ export class LogReader {
     const { blocking } = this.#connection;
     const work = blocking.xread('COUNT', 100, 'BLOCK', BLOCK, 'STREAMS', this.#key, this.#last.id);
     const entries = entriesIn(await this.#connection.patiently(blocking, work));
-    if (!entries.length && (await this.#skipToEnd())) this.#listener.onGap();
+    if (!entries.length && (await this.#skipToEnd())) return this.#listener.onGap();
     for (const [id, [, count, , writes]] of entries) {
-      if (Number(count) !== this.#last.count + 1) this.#listener.onGap();
+      if (Number(count) !== this.#last.count + 1) return this.#skipToEnd().then(this.#listener.onGap);
       this.#last = { id, count: Number(count) };
       const texts = JSON.parse(writes as string);
       for (let i = 0; i < texts.length; i += 3) {

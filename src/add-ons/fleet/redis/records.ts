@@ -1,9 +1,14 @@
-// Reads and writes records as text. The fleet's one script is here: a write that happens only if nobody came first.
+// Reads and writes records as text. A write happens only if nobody came first, and is noted in the log.
 import type { Connection } from './connection.js';
 import type { Keys } from './keys.js';
 
-/** The log keeps about so many writes. A replica that falls further behind reads all states again. */
-const LOG_LENGTH = 2000;
+/**
+ * A write leaves as many entries in the log as would fill so many bytes if all had its size, and at most so many.
+ * A replica that falls further behind reads all states again.
+ */
+const LOG = { bytes: 2_000_000, entries: 2000 };
+/** A longer definition stays out of the log. Replicas see that the version has changed, and ask for it. */
+const MAX_LOGGED_DEFINITION = 1024;
 
 const COMPARE_AND_SET = `
 local states, definitions, log, logCount = unpack(KEYS)
@@ -12,9 +17,11 @@ for i = 1, #ARGV, 4 do
   local field, expected, state, definition = unpack(ARGV, i, i + 3)
   local stored = redis.call('HGET', states, field) or ''
   if stored == expected and state ~= expected then
-    if state == '' then redis.call('HDEL', states, field) else redis.call('HSET', states, field, state) end
     if definition == 'null' then redis.call('HDEL', definitions, field)
     elseif definition ~= '' then redis.call('HSET', definitions, field, definition) end
+    if state == '' then redis.call('HDEL', states, field) else redis.call('HSET', states, field, state) end
+    local isLong = #definition > ${MAX_LOGGED_DEFINITION}
+    if isLong and (stored == '' or cjson.decode(stored).version ~= cjson.decode(state).version) then definition = '' end
     for _, text in ipairs({ field, state, definition }) do table.insert(written, text) end
   -- A command that is sent again after a reconnect may find its own write.
   elseif stored ~= state then
@@ -22,7 +29,9 @@ for i = 1, #ARGV, 4 do
   end
 end
 if #written > 0 then
-  redis.call('XADD', log, 'MAXLEN', '~', ${LOG_LENGTH}, '*', 'count', redis.call('INCR', logCount), 'writes', cjson.encode(written))
+  local writes = cjson.encode(written)
+  local kept = math.min(math.ceil(${LOG.bytes} / #writes), ${LOG.entries})
+  redis.call('XADD', log, 'MAXLEN', '~', kept, '*', 'count', redis.call('INCR', logCount), 'writes', writes)
 end
 return conflicts`;
 

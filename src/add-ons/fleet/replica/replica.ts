@@ -36,7 +36,6 @@ export class Replica {
   readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
   readonly #undoShutdownStep: () => void;
   #isMigrated = false;
-  #catchingUp: 'no' | 'yes' | 'again' = 'no';
 
   constructor(timer: TaskTimer, bullmq: typeof BullMQ, connection: Connection, keys: Keys) {
     const extension = extensionOf(timer);
@@ -65,7 +64,7 @@ export class Replica {
     this.#keys = keys;
     this.#log = new LogReader(connection, keys, {
       onWrite: (text) => store.hear(text),
-      onGap: () => this.#closeGap(),
+      onGap: () => this.#catchUp(),
       onError: outages.report,
     });
     this.#migration = new Migration({
@@ -120,16 +119,5 @@ export class Replica {
     const format = this.#isMigrated ? Format.CURRENT : Format.OLD;
     await this.#connection.patiently(commands, readFormat(commands, this.#keys, format));
     await this.store.sync();
-  }
-
-  async #closeGap(): Promise<void> {
-    const isUnderWay = this.#catchingUp !== 'no';
-    this.#catchingUp = 'again';
-    if (isUnderWay) return;
-    while (this.#catchingUp === 'again') {
-      this.#catchingUp = 'yes';
-      await this.#catchUp().catch(this.outages.report);
-    }
-    this.#catchingUp = 'no';
   }
 }
