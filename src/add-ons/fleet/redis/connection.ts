@@ -2,9 +2,10 @@ import type { Redis } from 'ioredis';
 import { TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import { type Address, type Client, type Clients, clusterOf, createClient, nameOf } from './address.js';
-import { whenLate } from './patience.js';
 import { checkServer, explain, isClusterNode } from './server-checks.js';
 
+/** The seconds in which Redis must answer before it counts as down. */
+const PATIENCE = 5;
 const SILENT = 'it does not answer';
 
 /** A replica's two connections to Redis, however many tasks it has. */
@@ -14,7 +15,8 @@ export class Connection {
   /** For waiting on the log of changes. */
   readonly blocking: Client;
   #lastError: unknown;
-  #progress = 0;
+  /** How the last batch of changes ended. Each batch gives a new object. */
+  #lastWrite: { error?: unknown } = {};
   #onLost: (problem: string) => void = () => {};
 
   /** Connects and checks the server, or fails and leaves nothing open. `warn` hears of settings that are unsafe. */
@@ -70,18 +72,24 @@ export class Connection {
     }
   }
 
-  /** Redis has taken a batch of changes. */
-  noteProgress(): void {
-    this.#progress++;
+  /** Waits for a batch of changes, and notes how it ends. */
+  writing<T>(work: Promise<T>): Promise<T> {
+    work.then(
+      () => (this.#lastWrite = {}),
+      (error) => (this.#lastWrite = { error }),
+    );
+    return this.patiently(this.commands, work);
   }
 
   /** Rejects if Redis takes too long. Work that only waits behind thousands of other changes is given its time. */
   within<T>(work: Promise<T>): Promise<T> {
-    let seen = this.#progress;
+    let seen = this.#lastWrite;
     return new Promise((resolve, reject) => {
       const onLate = (): void => {
-        if (seen === this.#progress) reject(this.failure(SILENT));
-        seen = this.#progress;
+        const { error } = this.#lastWrite;
+        if (seen === this.#lastWrite) reject(this.failure(SILENT));
+        else if (error) reject(this.failure(explain(messageOf(error)), error));
+        seen = this.#lastWrite;
       };
       whenLate(work, onLate).then(resolve, reject);
     });
@@ -105,4 +113,16 @@ export class Connection {
     this.commands.disconnect();
     this.blocking.disconnect();
   }
+}
+
+/**
+ * Calls `onLate` unless `work` settles in time. It counts seconds one by one, so that a process that was itself
+ * stopped for a while does not blame Redis.
+ */
+function whenLate<T>(work: Promise<T>, onLate: () => void): Promise<T> {
+  let seconds = 0;
+  const counter = setInterval(() => {
+    if (++seconds % PATIENCE === 0) onLate();
+  }, 1000).unref();
+  return work.finally(() => clearInterval(counter));
 }

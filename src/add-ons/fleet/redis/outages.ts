@@ -110,7 +110,7 @@ export class Outages {
       if (!this.isDown || performance.now() < quietUntil) return;
       const cause = connection.takeLastError() ?? this.#cause;
       const problem = cause ? explain(messageOf(cause)) || this.#problem : this.#problem;
-      const needsPerson = /password|ACL|format/.test(problem);
+      const needsPerson = /password|ACL|memory|stored in format/.test(problem);
       if (this.#reported !== undefined && (!needsPerson || problem === this.#reported)) return;
       this.#reported = problem;
       reportError(connection.failure(`${problem}. The fleet's tasks wait until that is mended`, cause));

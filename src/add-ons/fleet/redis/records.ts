@@ -1,6 +1,7 @@
 // Reads and writes records as text. A write happens only if nobody came first, and is noted in the log.
 import type { Connection } from './connection.js';
 import type { Keys } from './keys.js';
+import { isFull } from './server-checks.js';
 
 /**
  * A write leaves as many entries in the log as would fill so many bytes if all had its size, and at most so many.
@@ -46,7 +47,7 @@ export interface RecordText {
 /** A write that happens only if the stored state is `expected`. If `state` is the same, it only compares. */
 export type Write = RecordText & { expected: string };
 
-type WithScript = { tickwellCompareAndSet(...keysAndArguments: string[]): Promise<[string, string, string][]> };
+type WithScript = { tickwellCompareAndSet(...texts: (string | string[])[]): Promise<[string, string, string][]> };
 
 export class Records {
   readonly #connection: Connection;
@@ -68,17 +69,28 @@ export class Records {
   async write(writes: Write[]): Promise<RecordText[]> {
     const { commands } = this.#connection;
     const { states, definitions, log, logCount } = this.#keys;
-    const texts = writes.flatMap(({ field, expected, state, definition }) => [field, expected, state, definition]);
-    const work = (commands as unknown as WithScript).tickwellCompareAndSet(
-      states,
-      definitions,
-      log,
-      logCount,
-      ...texts,
-    );
-    const conflicts = await this.#connection.patiently(commands, work);
-    this.#connection.noteProgress();
+    // A Redis that is full lets a script go on if its first write deletes something.
+    const removalsFirst = writes.toSorted((a, b) => Number(b.definition === 'null') - Number(a.definition === 'null'));
+    const texts = removalsFirst.flatMap(({ field, expected, state, definition }) => [
+      field,
+      expected,
+      state,
+      definition,
+    ]);
+    const work = (commands as unknown as WithScript).tickwellCompareAndSet(states, definitions, log, logCount, texts);
+    const conflicts = await this.#connection.writing(work);
     return conflicts.map(([field, state, definition]) => ({ field, state, definition }));
+  }
+
+  /** Rejects unless Redis takes writes. If it is full, the log is given up first, since replicas can do without it. */
+  async makeRoom(): Promise<void> {
+    const { commands } = this.#connection;
+    const { log, logCount } = this.#keys;
+    const tryWrite = () => this.#connection.patiently(commands, commands.setnx(logCount, 0));
+    await tryWrite().catch((error) => {
+      if (!isFull(error)) throw error;
+      return commands.xtrim(log, 'MAXLEN', 0).then(tryWrite);
+    });
   }
 
   /** The text of every state, by field. */

@@ -21,6 +21,7 @@ const OUTAGE =
   /READONLY|OOM command|LOADING|BUSY|MISCONF|NOREPLICAS|MASTERDOWN|CLUSTERDOWN|TRYAGAIN|NOAUTH|WRONGPASS|NOPERM|UNBLOCKED|max number of clients|Connection is closed|Cluster redirections|slots cache|ECONN/;
 
 export const isOutage = (error: unknown): boolean => OUTAGE.test(messageOf(error));
+export const isFull = (error: unknown): boolean => messageOf(error).includes('OOM command');
 
 /** A message of Redis in plain words, where we have any. */
 export function explain(message: string): string {

@@ -31,6 +31,7 @@ export class Replica {
   readonly outages: Outages;
   readonly #connection: Connection;
   readonly #keys: Keys;
+  readonly #records: Records;
   readonly #log: LogReader;
   readonly #migration: Migration;
   readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
@@ -39,6 +40,7 @@ export class Replica {
 
   constructor(timer: TaskTimer, bullmq: typeof BullMQ, connection: Connection, keys: Keys) {
     const extension = extensionOf(timer);
+    this.#records = new Records(connection, keys);
     const outages = new Outages({
       connection,
       reportError: extension.reportError,
@@ -46,7 +48,7 @@ export class Replica {
       onOver: () => this.knownTasks.followAll(),
     });
     const store = new Store({
-      records: new Records(connection, keys),
+      records: this.#records,
       replicaId: randomUUID().slice(0, 8),
       now: () => extension.clock.wallTime(),
       onChange: (id) => this.knownTasks.follow(id),
@@ -78,6 +80,7 @@ export class Replica {
 
   /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
   async start(): Promise<void> {
+    await this.#records.makeRoom();
     const needsMigration = await this.#migration.isNeeded();
     await this.#log.start();
     await this.store.sync();
@@ -117,6 +120,7 @@ export class Replica {
   async #catchUp(): Promise<void> {
     const { commands } = this.#connection;
     const format = this.#isMigrated ? Format.CURRENT : Format.OLD;
+    await this.#records.makeRoom();
     await this.#connection.patiently(commands, readFormat(commands, this.#keys, format));
     await this.store.sync();
   }
