@@ -12,7 +12,7 @@ const EXPLANATIONS: [RegExp, string][] = [
   [/READONLY/, 'it is read-only'],
   [/OOM command/, 'it is out of memory'],
   [/UNBLOCKED/, 'it is failing over'],
-  [/Cluster redirections/, "the node with the fleet's data cannot be reached"],
+  [/Cluster redirections/, "the node with the fleet's format key, or the one with its tasks, cannot be reached"],
   [/ECONNRESET|EPIPE/, 'the connection closed'],
 ];
 
