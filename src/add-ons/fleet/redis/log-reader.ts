@@ -39,6 +39,11 @@ export class LogReader {
     this.#follow();
   }
 
+  /** Has all replicas compare their copies with Redis at once. */
+  async signalGap(): Promise<void> {
+    await this.#connection.commands.xadd(this.#key, '*', 'count', 0, 'writes', '[]');
+  }
+
   close(): void {
     this.#isClosed = true;
   }

@@ -7,7 +7,7 @@ import { explain, isOutage } from './server-checks.js';
 /** An outage is reported after this many ms. By then a reconnect has either mended it or shown its cause. */
 const REPORT_DELAY = 2 * RETRY_DELAY;
 /** The ms that other replicas get, once Redis is back, to write back what it has lost. No run starts meanwhile. */
-const GRACE = 3 * RETRY_DELAY;
+export const GRACE = 3 * RETRY_DELAY;
 /** A failure within so many ms of an outage is taken for a part of it, unless it lasts as long. */
 const AFTERMATH = 5000;
 /** The ms for which any other error is not reported again. */

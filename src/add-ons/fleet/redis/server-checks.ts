@@ -39,6 +39,11 @@ export async function isClusterNode(client: Client): Promise<boolean> {
   return !client.isCluster && (await info(client, 'cluster', 'cluster_enabled')) === '1';
 }
 
+/** Whether replicas may still be reconnecting. Redis counts whole seconds, so a 1 may be a moment after the start. */
+export async function hasJustStarted(client: Client): Promise<boolean> {
+  return Number(await info(client, 'server', 'uptime_in_seconds')) < 2;
+}
+
 /** Throws if a fleet cannot work on this server, and returns a warning if it can but is not safe there. */
 export async function checkServer(client: Client): Promise<string | undefined> {
   const { db } = (client as Redis).options;

@@ -7,6 +7,7 @@
 //
 // Every 2 s, the replicas that know a task check on occurrences that are still open, in case a step was cut short.
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type * as BullMQ from 'bullmq';
 import type { TaskTimer } from '../../../index.js';
 import { extensionOf } from '../../shared/timer.js';
@@ -15,8 +16,9 @@ import { Migration } from '../migration/migration.js';
 import type { Connection } from '../redis/connection.js';
 import type { Keys } from '../redis/keys.js';
 import { LogReader } from '../redis/log-reader.js';
-import { Outages } from '../redis/outages.js';
+import { GRACE, Outages } from '../redis/outages.js';
 import { Records } from '../redis/records.js';
+import { hasJustStarted } from '../redis/server-checks.js';
 import { Store } from '../redis/store.js';
 import { type OpenQueue, queueOpener } from '../redis/task-queue.js';
 import { KnownTasks } from './known-tasks.js';
@@ -80,6 +82,7 @@ export class Replica {
 
   /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
   async start(): Promise<void> {
+    await this.#waitForWriteBacks();
     await this.#records.makeRoom();
     const needsMigration = await this.#migration.isNeeded();
     await this.#log.start();
@@ -109,6 +112,14 @@ export class Replica {
     this.store.close();
     this.#log.close();
     this.#connection.close();
+  }
+
+  /** A Redis that is empty, or has just started, may have lost what other replicas know, such as that a task has run. */
+  async #waitForWriteBacks(): Promise<void> {
+    const { commands } = this.#connection;
+    const isEmpty = !(await commands.exists(this.#keys.logCount));
+    if (isEmpty) await this.#log.signalGap();
+    if (isEmpty || (await hasJustStarted(commands))) await sleep(GRACE);
   }
 
   /** Waits until Redis has heard of the runs that have ended, but not for ever, since it may be gone for good. */
