@@ -69,6 +69,7 @@ function redefine(record: TaskRecord, definition: Definition, now: number): Task
     occurrence.runner || occurrence.isManual ? occurrence : { ...occurrence, isCancelled: true };
   const redefined = withState(revived(record), {
     version: version + 1,
+    runs: countsAnew(record, definition, now) ? 0 : record.state.runs,
     offered: offeredAfterChange(record, definition, keepsTimes, now),
     open: keepsTimes && definition.enabled !== false ? open : open.map(cancel),
   });
@@ -77,6 +78,14 @@ function redefine(record: TaskRecord, definition: Definition, now: number): Task
   if (time === undefined || !mayBeForgotten(record, definition, time, now)) return next;
   // It must not run twice, but the app has to hear that it does not run.
   return withOccurrences(withState(next, { offered: time }), [{ time, isCancelled: true }]);
+}
+
+/** Whether the task gets new times, none of which would run if its old runs counted. */
+function countsAnew({ definition: old, state }: TaskRecord, definition: Definition, now: number): boolean {
+  if (!old || state.runs < (definition.totalRuns ?? Infinity)) return false;
+  // A `startDate` that has passed may be just the time of a restart.
+  const { startDate = now } = definition;
+  return !haveSameTimes(old, startDate > now ? definition : { ...definition, startDate: old.startDate });
 }
 
 /** Whether an `at` task may have run and been removed so long ago that the fleet no longer knows. */
