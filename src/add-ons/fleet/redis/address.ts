@@ -1,6 +1,6 @@
 // Turns the `connection` option into clients with the settings that a fleet needs.
 import type { Cluster, ClusterNode, ClusterOptions, Redis, RedisOptions } from 'ioredis';
-import { conflict, isObject, type Reader, unquote } from '../../../core/input/readers.js';
+import { conflict, isObject, printable, type Reader, unquote } from '../../../core/input/readers.js';
 
 /** The ms between two attempts at anything that Redis has failed. */
 export const RETRY_DELAY = 250;
@@ -69,5 +69,5 @@ export function createClient({ Redis, Cluster }: Clients, address: Address): Cli
 export function nameOf(client: Client): string {
   if (client.isCluster) return 'Redis Cluster';
   const { sentinels, name, path, host, port } = (client as Redis).options;
-  return sentinels ? `Redis "${name}" behind Sentinel` : `Redis at ${path ?? `${host}:${port}`}`;
+  return sentinels ? `Redis "${printable(String(name))}" behind Sentinel` : `Redis at ${path ?? `${host}:${port}`}`;
 }

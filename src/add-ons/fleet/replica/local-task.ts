@@ -29,7 +29,8 @@ export function planOf(id: string, definition: Definition, handler?: TaskCallbac
     ...(schedule ? { schedule } : { at: dateOf(definition.at) }),
     startDate: dateOf(definition.startDate),
     stopDate: dateOf(definition.stopDate),
-    ...{ catchUp, maxLateness, concurrency, overlap, timeout, warnAfter, retry, enabled },
+    ...{ catchUp, maxLateness, concurrency, overlap, timeout, warnAfter, enabled },
+    retry: retry && { ...retry, ...(definition.handler === undefined && own?.retry) },
     // A callback may write to its data, which must not reach the record.
     data: 'data' in definition || definition.handler !== undefined ? structuredClone(definition.data) : own?.data,
   };

@@ -24,7 +24,7 @@ export interface Definition {
   overlap?: 'queue';
   timeout?: number;
   warnAfter?: number;
-  retry?: { times: number; delay: number; factor: number; max?: number };
+  retry?: { times: number; delay?: number; factor: number; max?: number };
   totalRuns?: number;
   enabled?: false;
   removeOnCompleted?: true;

@@ -1,6 +1,6 @@
 // Reads what the app passes to `add` and `update` into a definition. A `Task` does the checking.
-import { conflict, isObject, readOptions, readText, refuse } from '../../../core/input/readers.js';
-import { type Schedule, Task, type TaskCallback, type TaskOptions } from '../../../index.js';
+import { conflict, isObject, readOptions, readText, refuse, show } from '../../../core/input/readers.js';
+import { type Retry, type Schedule, Task, type TaskCallback, type TaskOptions } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import { sourceOf } from '../../shared/schedule-source.js';
 import { label, OPTION_NAMES, readId } from './core-options.js';
@@ -55,6 +55,8 @@ export interface OwnParts {
   callback: TaskCallback;
   data: unknown;
   schedule: Schedule | undefined;
+  /** The parts of `retry` that are functions. */
+  retry: Partial<Retry>;
   /** The definition that came with them. */
   definition: Definition;
 }
@@ -70,7 +72,8 @@ export function readNewTask(input: unknown): { id: string; definition: Definitio
   if (handler == null) {
     const task = new Task(options as unknown as TaskOptions);
     const definition = definitionOf(task);
-    return { id, definition, own: { callback: task.callback, data: task.data, schedule: task.schedule, definition } };
+    const { callback, data, schedule } = task;
+    return { id, definition, own: { callback, data, schedule, retry: functionsOf(task.retry), definition } };
   }
   if (options.callback != null) conflict(label(id), 'give a callback or a handler, not both');
   return { id, definition: readStorable(id, { ...options, handler }) };
@@ -120,6 +123,8 @@ function readStorable(id: string, { handler, ...options }: Input): Definition {
   if (task.schedule && !sourceOf(task.schedule)) {
     conflict(label(id), 'a schedule of your own cannot be stored in Redis. Use cron(), repeat(), every or at');
   }
+  const [name] = Object.keys(functionsOf(task.retry));
+  if (name) conflict(label(id), `retry.${name} is a function, which cannot be stored in Redis. Add it with a callback`);
   return withoutUndefined({
     handler: handler == null ? undefined : readText(handler, `${label(id)}: handler`),
     ...definitionOf(task),
@@ -156,6 +161,10 @@ function definitionOf(task: Task): Definition {
   return JSON.parse(JSON.stringify(definition, (_key, value) => (value === Infinity ? undefined : value)));
 }
 
+function functionsOf(retry: Partial<Retry> = {}): Partial<Retry> {
+  return Object.fromEntries(Object.entries(retry).filter(([, value]) => typeof value === 'function'));
+}
+
 function sampleOf(schedule: Schedule): unknown[] {
   const first = schedule.next(SAMPLED_AFTER);
   return [schedule.description, first, first && schedule.next(first)];
@@ -169,7 +178,7 @@ function readData(data: unknown, name: string): unknown {
     const isScalar = value == null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value);
     if (isScalar || isPlain || Array.isArray(value)) return converted;
     const kind = typeof value === 'number' ? value : `a ${Object(value).constructor?.name}`;
-    throw new Error(`${key ? `"${key}"` : 'it'} is ${kind}`);
+    throw new Error(`${key ? show(key) : 'it'} is ${kind}`);
   }
   let text: string | undefined;
   try {
