@@ -135,6 +135,7 @@ export class Taker {
       scheduledAt: time,
       missed,
       reason: isManual ? 'manual' : 'scheduled',
+      isTakeover: takeovers > 0,
       signal: abort.signal,
     });
     const running = { key: occurrence, token, abort, run };
