@@ -1,6 +1,5 @@
 import { aFunction, conflict, readText } from '../../core/input/readers.js';
 import type { TaskCallback, TaskTimer } from '../../index.js';
-import { extensionOf } from '../shared/timer.js';
 import type { Connection } from './redis/connection.js';
 import type { Replica } from './replica/replica.js';
 import { label, readId } from './tasks/core-options.js';
@@ -34,7 +33,7 @@ const readCallback = aFunction<TaskCallback>();
 
 export function createFleet(timer: TaskTimer, replica: Replica, connection: Connection): Fleet {
   const { store, knownTasks } = replica;
-  const now = (): number => Math.floor(extensionOf(timer).clock.wallTime());
+  const now = (): number => replica.clock.now();
   /** The ids that are being added with a callback, and that Redis has not confirmed yet. */
   const adding = new Set<string>();
   let closing: Promise<void> | undefined;

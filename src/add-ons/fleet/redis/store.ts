@@ -16,8 +16,6 @@ interface Parts {
   records: Records;
   replicaId: string;
   now(): number;
-  /** A record has changed, here or elsewhere. */
-  onChange(id: string): void;
   onError(error: unknown): void;
 }
 
@@ -26,6 +24,7 @@ const NO_COPY: Copy = { record: NO_RECORD, stored: '' };
 export class Store {
   readonly #parts: Parts;
   readonly #copies = new Map<string, Copy>();
+  readonly #listeners = new Set<(id: string) => void>();
   #requests = new Map<string, Request[]>();
   #writing: Promise<void> | undefined;
   #isClosed = false;
@@ -41,6 +40,12 @@ export class Store {
   /** This replica's copy, which may be a moment old. */
   get(id: string): TaskRecord {
     return (this.#copies.get(id) ?? NO_COPY).record;
+  }
+
+  /** Hears that a record has changed, here or elsewhere. Returns a function that ends it. */
+  onChange(listener: (id: string) => void): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
   }
 
   /** Resolves with the changed record once Redis holds it, however long that takes. Rejects if `change` throws. */
@@ -183,7 +188,7 @@ export class Store {
   #keep(id: string, copy: Copy): void {
     if (copy.stored) this.#copies.set(id, copy);
     else this.#copies.delete(id);
-    this.#parts.onChange(id);
+    for (const listener of this.#listeners) listener(id);
   }
 }
 

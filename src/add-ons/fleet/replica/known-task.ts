@@ -1,9 +1,10 @@
 import type { Extension } from '../../../core/timer/extension.js';
 import type { Task, TaskTimer } from '../../../index.js';
+import type { FleetClock } from '../redis/fleet-clock.js';
 import type { Outages } from '../redis/outages.js';
 import type { Store } from '../redis/store.js';
 import type { OpenQueue } from '../redis/task-queue.js';
-import { isFarAhead, needsOffer, offer, wrongClock } from '../tasks/offering.js';
+import { farAhead, isFarAhead, needsOffer, offer, setBack } from '../tasks/offering.js';
 import { isOver, type TaskRecord, withState } from '../tasks/record.js';
 import type { Timetable } from '../tasks/timetable.js';
 import { Fetcher } from './fetcher.js';
@@ -16,6 +17,7 @@ export interface KnownTaskParts {
   extension: Extension;
   store: Store;
   outages: Outages;
+  clock: FleetClock;
   turns: Turns;
   openQueue: OpenQueue;
   /** Whether this replica may start runs now. */
@@ -38,6 +40,8 @@ export class KnownTask implements TurnTaker {
   /** Whether the timer has reported it as completed, for whatever reason. */
   #hasEndedHere = false;
   #hasLeft = false;
+  /** A replica sets a task back only once. Else it and a wrong clock could move the task to and fro without end. */
+  #hasSetBack = false;
   #turn: 'none' | 'wanted' | 'under way' = 'none';
   /** The oldest open occurrence at the last check, if it had been claimed. */
   #oldestAtCheck: number | undefined;
@@ -91,13 +95,14 @@ export class KnownTask implements TurnTaker {
     if (this.#hasLeft) return;
     if (record.state.isCompleted) this.#complete();
     else if (this.#isCompleted) this.#renewLocalTask();
-    if (this.#isClaimable(record) || this.#needsOffer) this.#requestTurn();
+    if (this.#isClaimable(record) || this.#needsOffer || this.#isFarAhead) this.#requestTurn();
   }
 
   /** Does what Redis is needed for. It has one turn at a time, so an outage piles nothing up. */
   async takeTurn(): Promise<void> {
     this.#turn = 'under way';
     try {
+      if (this.#isFarAhead) await this.#setBack();
       if (this.#needsOffer) await this.#offer();
       if (this.#isClaimable(this.#record)) await this.#claim();
       if (this.#mayBeStuck) await this.fetcher.check();
@@ -137,7 +142,7 @@ export class KnownTask implements TurnTaker {
   }
 
   get #now(): number {
-    return Math.floor(this.#parts.extension.clock.wallTime());
+    return this.#parts.clock.now();
   }
 
   get #isReady(): boolean {
@@ -160,6 +165,10 @@ export class KnownTask implements TurnTaker {
     }
   }
 
+  get #isFarAhead(): boolean {
+    return !this.#hasSetBack && isFarAhead(this.#record, this.#now + this.#parts.clock.maxAhead) && this.#isReady;
+  }
+
   #isClaimable({ state }: TaskRecord): boolean {
     return state.claimed < state.count && this.#isReady;
   }
@@ -175,16 +184,19 @@ export class KnownTask implements TurnTaker {
     if (isFirst) this.#parts.turns.request(this);
   }
 
+  async #setBack(): Promise<void> {
+    const { store, extension, clock } = this.#parts;
+    this.#hasSetBack = true;
+    extension.reportError(farAhead(this.#id, this.#record), this.task);
+    await store.changeIfNeeded(this.#id, (record) => setBack(record, this.#now, this.#now + clock.maxAhead));
+  }
+
   async #offer(): Promise<void> {
     const { store, extension } = this.#parts;
-    let base = this.#record;
-    const record = await store.changeIfNeeded(this.#id, (current) => {
+    await store.changeIfNeeded(this.#id, (current) => {
       const timetable = this.#timetableFor(current);
-      base = current;
       return timetable ? offer(current, timetable, this.#now, extension.maxCatchUp) : current;
     });
-    if (record === base) return;
-    if (isFarAhead(base, this.#now)) extension.reportError(wrongClock(this.#id, base), this.task);
     // The replicas that have used the queue may all have gone.
     if (isOver(this.#record)) this.fetcher.deleteQueue();
   }

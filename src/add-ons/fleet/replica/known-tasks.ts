@@ -1,6 +1,5 @@
 import { conflict, show } from '../../../core/input/readers.js';
 import { type Task, type TaskCallback, TaskTimerError } from '../../../index.js';
-import { CHECK_INTERVAL } from '../redis/task-queue.js';
 import { label } from '../tasks/core-options.js';
 import type { Definition } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';
@@ -20,7 +19,6 @@ export class KnownTasks {
   readonly #busy = new Set<KnownTask>();
   /** The definitions that this replica stays out of, until the task gets another. */
   readonly #declined = new Map<string, Definition | undefined>();
-  readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
   readonly #stopObserving: (() => void)[];
   #isClosed = false;
 
@@ -28,6 +26,7 @@ export class KnownTasks {
     this.#parts = { ...parts, turns: new Turns(() => this.#countHeldJobs()) };
     const { observe } = parts.extension;
     this.#stopObserving = [
+      parts.store.onChange((id) => this.follow(id)),
       observe(['started', 'resumed'], () => this.followAll()),
       observe(['taskCompleted'], ({ task }) => this.#knownTaskOf(task)?.followCompletion()),
       observe(['taskRemoved'], ({ task }) => this.#followRemoval(task)),
@@ -89,6 +88,14 @@ export class KnownTasks {
     for (const leaving of this.#leaving.get(id) ?? []) leaving.follow();
   }
 
+  /** To be called at each `CHECK_INTERVAL`. */
+  check(): void {
+    for (const known of [...this.#busy, ...this.#allLeaving]) {
+      known.check();
+      if (!known.fetcher.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
+    }
+  }
+
   /** Offers and takes nothing more, and resolves when the runs have ended. */
   async leaveAll(): Promise<void> {
     this.#isClosed = true;
@@ -103,7 +110,6 @@ export class KnownTasks {
   /** Takes the fleet's tasks out of the timer. */
   close(): void {
     this.#isClosed = true;
-    clearInterval(this.#checker);
     for (const stop of this.#stopObserving) stop();
     for (const id of [...this.#byId.keys()]) this.#dismiss(id);
   }
@@ -166,14 +172,6 @@ export class KnownTasks {
 
   get #allLeaving(): KnownTask[] {
     return [...this.#leaving.values()].flatMap((leaving) => [...leaving]);
-  }
-
-  #check(): void {
-    if (this.#parts.outages.isDown) return;
-    for (const known of [...this.#busy, ...this.#allLeaving]) {
-      known.check();
-      if (!known.fetcher.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
-    }
   }
 
   #countHeldJobs(): number {

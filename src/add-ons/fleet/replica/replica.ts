@@ -1,11 +1,4 @@
-// The parts of a replica, and how they are wired together. The life of a run:
-//
-// 1. A time comes. The task's `KnownTask` offers it: it becomes an open occurrence in the task's record.
-// 2. All replicas read that in the log. Of those that know the task, the first claims it.
-// 3. That one's `Fetcher` puts it in the task's BullMQ queue, and fetches a job if a lane is free.
-// 4. The `Taker` notes the runner in the record, has the timer run it, and closes the occurrence.
-//
-// Every 2 s, the replicas that know a task check on occurrences that are still open, in case a step was cut short.
+// The parts of a replica, and how they are wired together. docs/architecture.md follows an occurrence through them.
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as BullMQ from 'bullmq';
@@ -14,13 +7,14 @@ import { extensionOf } from '../../shared/timer.js';
 import { Format, readFormat } from '../migration/format.js';
 import { Migration } from '../migration/migration.js';
 import type { Connection } from '../redis/connection.js';
+import { FleetClock } from '../redis/fleet-clock.js';
 import type { Keys } from '../redis/keys.js';
 import { LogReader } from '../redis/log-reader.js';
 import { GRACE, Outages } from '../redis/outages.js';
 import { Records } from '../redis/records.js';
 import { hasJustStarted } from '../redis/server-checks.js';
 import { Store } from '../redis/store.js';
-import { type OpenQueue, queueOpener } from '../redis/task-queue.js';
+import { CHECK_INTERVAL, type OpenQueue, queueOpener } from '../redis/task-queue.js';
 import { KnownTasks } from './known-tasks.js';
 
 /** The ms between two searches for removed tasks that can be forgotten. */
@@ -31,53 +25,49 @@ export class Replica {
   readonly knownTasks: KnownTasks;
   readonly openQueue: OpenQueue;
   readonly outages: Outages;
+  readonly clock: FleetClock;
   readonly #connection: Connection;
   readonly #keys: Keys;
   readonly #records: Records;
   readonly #log: LogReader;
   readonly #migration: Migration;
   readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
+  readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
   readonly #undoShutdownStep: () => void;
   #isMigrated = false;
 
   constructor(timer: TaskTimer, bullmq: typeof BullMQ, connection: Connection, keys: Keys) {
     const extension = extensionOf(timer);
+    const { reportError } = extension;
+    const client = connection.commands;
+    this.#connection = connection;
+    this.#keys = keys;
     this.#records = new Records(connection, keys);
-    const outages = new Outages({
+    this.clock = new FleetClock({ client, key: keys.confirmedTime, clock: extension.clock, reportError });
+    this.openQueue = queueOpener(bullmq, client, keys);
+    this.outages = new Outages({
       connection,
-      reportError: extension.reportError,
+      reportError,
       recover: () => this.#catchUp(),
       onOver: () => this.knownTasks.followAll(),
     });
-    const store = new Store({
+    this.store = new Store({
       records: this.#records,
       replicaId: randomUUID().slice(0, 8),
-      now: () => extension.clock.wallTime(),
-      onChange: (id) => this.knownTasks.follow(id),
-      onError: outages.report,
+      now: () => this.clock.now(),
+      onError: this.outages.report,
     });
-    const openQueue = queueOpener(bullmq, connection.commands, keys);
-    const isActive = (): boolean => timer.state === 'running' && outages.isUp && this.#isMigrated;
-    this.store = store;
-    this.outages = outages;
-    this.openQueue = openQueue;
-    this.knownTasks = new KnownTasks({ timer, extension, store, outages, openQueue, isActive });
+    const { store, outages, clock, openQueue } = this;
+    const isActive = (): boolean => timer.state === 'running' && outages.isUp && this.#isMigrated && !clock.isWrong;
+    this.knownTasks = new KnownTasks({ timer, extension, store, outages, clock, openQueue, isActive });
     // A process that exits before Redis has heard of a run's end would have that run repeated.
     this.#undoShutdownStep = extension.onShutdown(() => this.#tellRedis());
-    this.#connection = connection;
-    this.#keys = keys;
     this.#log = new LogReader(connection, keys, {
       onWrite: (text) => store.hear(text),
       onGap: () => this.#catchUp(),
       onError: outages.report,
     });
-    this.#migration = new Migration({
-      client: connection.commands,
-      keys,
-      store,
-      failures: () => outages.failures,
-      report: outages.report,
-    });
+    this.#migration = new Migration({ client, keys, store, failures: () => outages.failures, report: outages.report });
   }
 
   /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
@@ -85,6 +75,7 @@ export class Replica {
     await this.#waitForWriteBacks();
     await this.#records.makeRoom();
     const needsMigration = await this.#migration.isNeeded();
+    await this.clock.compare();
     await this.#log.start();
     await this.store.sync();
     this.store.deleteExpired();
@@ -106,12 +97,19 @@ export class Replica {
 
   stop(): void {
     clearInterval(this.#expiry);
+    clearInterval(this.#checker);
     this.#undoShutdownStep();
     this.knownTasks.close();
     this.outages.close();
     this.store.close();
     this.#log.close();
     this.#connection.close();
+  }
+
+  async #check(): Promise<void> {
+    if (this.outages.isDown) return;
+    this.knownTasks.check();
+    if (await this.clock.compare().catch(this.outages.report)) this.knownTasks.followAll();
   }
 
   /** A Redis that is empty, or has just started, may have lost what other replicas know, such as that a task has run. */

@@ -67,10 +67,13 @@ function redefine(record: TaskRecord, definition: Definition, now: number): Task
   const keepsTimes = record.definition !== undefined && haveSameTimes(record.definition, definition);
   const cancel = (occurrence: Occurrence): Occurrence =>
     occurrence.runner || occurrence.isManual ? occurrence : { ...occurrence, isCancelled: true };
+  const offered = offeredAfterChange(record, definition, keepsTimes, now);
   const redefined = withState(revived(record), {
     version: version + 1,
     runs: countsAnew(record, definition, now) ? 0 : record.state.runs,
-    offered: offeredAfterChange(record, definition, keepsTimes, now),
+    offered,
+    early: keepsTimes ? record.state.early : undefined,
+    since: offered === record.state.offered ? record.state.since : undefined,
     open: keepsTimes && definition.enabled !== false ? open : open.map(cancel),
   });
   const next = { definition, state: redefined.state };

@@ -11,25 +11,30 @@ import type { Timetable } from './timetable.js';
 
 /** So many occurrences may wait, beyond one for each lane. Later ones stay behind the mark until there is room. */
 const MAX_WAITING = 100;
-/** A mark that is more than this many ms ahead was set by a wrong clock. */
-const MAX_AHEAD = 3 * 3_600_000;
 
-/** Whether the fleet has been so far ahead of this replica's clock that the task has to start over. */
-export function isFarAhead({ definition, state }: TaskRecord, now: number): boolean {
-  return definition?.at === undefined && state.offered - now > MAX_AHEAD;
+/** Whether the task's mark lies beyond `limit`, where only a wrong clock can have put it. */
+export function isFarAhead({ definition, state }: TaskRecord, limit: number): boolean {
+  return definition?.at === undefined && state.offered > limit;
 }
 
 /** The error for a record that is far ahead. */
-export function wrongClock(id: string, { state }: TaskRecord): TaskTimerError {
+export function farAhead(id: string, { state }: TaskRecord): TaskTimerError {
   const problem = `the fleet has been at ${new Date(state.offered).toJSON()}, so a replica's clock is or was wrong`;
-  return new TaskTimerError('INVALID_DATE_RANGE', `${label(id)}: ${problem}. It starts over from now.`);
+  return new TaskTimerError('INVALID_DATE_RANGE', `${label(id)}: ${problem}. Times that ran early do not run again.`);
+}
+
+/** Moves the mark back to now, if a wrong clock has passed over times that are still to come. */
+export function setBack(record: TaskRecord, now: number, limit: number): TaskRecord {
+  const { offered, since = offered } = record.state;
+  if (!isFarAhead(record, limit) || since <= limit) return record;
+  return withState(record, { offered: now, since: undefined, busy: undefined, early: [since, offered] });
 }
 
 /** A quick test of whether `offer` may have anything to do. */
 export function needsOffer(record: TaskRecord, timetable: Timetable, now: number): boolean {
   const { definition, state } = record;
   if (!definition || state.isCompleted) return false;
-  if (state.format1?.length || isFarAhead(record, now) || isFinished(record, timetable)) return true;
+  if (state.format1?.length || isFinished(record, timetable)) return true;
   return definition.enabled !== false && !isAboutToRun(record) && (timetable.next(state.offered) ?? Infinity) <= now;
 }
 
@@ -57,7 +62,6 @@ export function moveToLatest(record: TaskRecord, number: number, timetable: Time
 
 export function offer(record: TaskRecord, timetable: Timetable, now: number, maxCatchUp: number): TaskRecord {
   if (!needsOffer(record, timetable, now)) return record;
-  if (isFarAhead(record, now)) return withState(record, { offered: now, busy: undefined });
   const adopted = adoptFormat1(record, timetable);
   return completeIfFinished(offerDue(adopted, timetable, now, maxCatchUp), timetable, now);
 }
@@ -93,5 +97,6 @@ function offerDue(record: TaskRecord, timetable: Timetable, now: number, maxCatc
   if (first === undefined) return record;
   const missed = (start > state.offered && timetable.countBetween(state.offered, first)) || undefined;
   const occurrences = times.map((time) => (time === first ? { time, missed } : { time }));
-  return withState(withOccurrences(record, occurrences), { offered: times.at(-1) });
+  const since = missed ? first : (state.since ?? first);
+  return withState(withOccurrences(record, occurrences), { offered: times.at(-1), since });
 }

@@ -64,6 +64,10 @@ export interface TaskState {
   queue: number;
   /** Every time up to this one has been made an occurrence, or counted as missed. */
   offered: number;
+  /** Every time from this one up to `offered` has been made an occurrence. */
+  since?: number;
+  /** The first and the last time that a wrong clock has made an occurrence too early. They are not run again. */
+  early?: [number, number];
   /** Up to when all lanes were last busy. */
   busy?: number;
   /** The number of the newest occurrence. */

@@ -57,6 +57,7 @@ export function reasonToSkip(
   const time = occurrence.movedTo ?? occurrence.time;
   if (occurrence.isManual || occurrence.takeovers) return undefined;
   if (occurrence.isCancelled || state.runs >= (definition.totalRuns ?? Infinity)) return 'cancelled';
+  if (state.early && time >= state.early[0] && time <= state.early[1]) return 'cancelled';
   if (definition.catchUp === 'all') return undefined;
   const isSuperseded = time < state.offered;
   if (time <= (state.busy ?? -Infinity) && (isSuperseded || definition.overlap !== 'queue')) return 'overlap';
