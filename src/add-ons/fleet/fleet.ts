@@ -1,10 +1,11 @@
 import { aFunction, conflict, readText } from '../../core/input/readers.js';
 import type { TaskCallback, TaskTimer } from '../../index.js';
+import { EXTENSION, type FleetExtension } from './extension.js';
 import type { Connection } from './redis/connection.js';
 import type { Replica } from './replica/replica.js';
 import { label, readId } from './tasks/core-options.js';
-import { add, remove, runNow, update } from './tasks/editing.js';
-import { type ListedTask, listTask } from './tasks/listing.js';
+import { abort, add, remove, runNow, update } from './tasks/editing.js';
+import { detailsOf, type ListedTask, listed } from './tasks/listing.js';
 import { type Changes, type FleetTaskOptions, readChanges, readNewTask } from './tasks/options.js';
 import type { TaskRecord } from './tasks/record.js';
 
@@ -53,7 +54,16 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     }
   }
 
+  const extension: FleetExtension = {
+    timer,
+    ids: () => store.ids,
+    get: (id) => detailsOf(id, store.get(id), now(), knownTasks.planOf(id)?.timetable),
+    onChange: (listener) => store.onChange(listener),
+    abort: async (id) => void (await edit(id, (record) => abort(id, record))),
+  };
+
   return {
+    ...{ [EXTENSION]: extension },
     async add(options) {
       const { id, definition, own } = readNewTask(options);
       const checkId = (): void => {
@@ -91,7 +101,10 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     async list() {
       checkOpen('fleet.list');
       await connection.within(store.sync());
-      return store.ids.sort().flatMap((id) => listTask(id, store.get(id), now(), knownTasks.planOf(id)?.timetable));
+      return store.ids
+        .sort()
+        .flatMap((id) => extension.get(id) ?? [])
+        .map(listed);
     },
     close() {
       closing ??= replica.close();

@@ -57,6 +57,7 @@ export class KnownTask implements TurnTaker {
       change: (change) => parts.store.change(id, change),
       readyTask: () => (this.#isReady ? this.#local : undefined),
       timetableFor: (record) => this.#timetableFor(record),
+      giveUpRuns: () => parts.extension.abort(this.task),
       now: () => this.#now,
       failures: () => parts.outages.failures,
       reportError: (error) => parts.extension.reportError(error, this.task),

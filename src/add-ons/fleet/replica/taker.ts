@@ -33,6 +33,7 @@ interface Parts {
   readyTask(): LocalTask | undefined;
   /** The timetable for that record, if this replica may start a run of it now. */
   timetableFor(record: TaskRecord): Timetable | undefined;
+  giveUpRuns(): void;
   now(): number;
   /** How often Redis has failed so far. */
   failures(): number;
@@ -85,6 +86,7 @@ export class Taker {
     for (const { key, token, abort } of this.#running) {
       const occurrence = findOpen(record, key);
       if (!occurrence || (occurrence.runner ?? token) !== token) abort.abort();
+      else if (occurrence.isAborted) this.#parts.giveUpRuns();
       else if (!occurrence.runner) this.#parts.change((current) => take(current, key, token));
       else if (occurrence.challenger) this.#parts.change((current) => answerChallenge(current, key, token));
     }
@@ -146,7 +148,9 @@ export class Taker {
   }
 }
 
-function outcomeOf({ scheduledAt, startedAt, duration = 0, error }: Run): Outcome {
-  const message = error === undefined ? undefined : messageOf(error).slice(0, MAX_ERROR_LENGTH);
-  return { scheduledAt, startedAt: Math.round(startedAt), duration: Math.round(duration), error: message };
+function outcomeOf({ scheduledAt, startedAt, duration = 0, error, aborted }: Run): Outcome {
+  const outcome: Outcome = { scheduledAt, startedAt: Math.round(startedAt), duration: Math.round(duration) };
+  if (error !== undefined) outcome.error = messageOf(error).slice(0, MAX_ERROR_LENGTH);
+  else if (aborted) outcome.aborted = true;
+  return outcome;
 }

@@ -1,4 +1,4 @@
-// What `add`, `update`, `remove` and `runNow` do to a record. None of it needs the task's callback or its schedule.
+// What `add`, `update`, `remove`, `runNow` and `abort` do to a record. None of it needs the task's callback or its schedule.
 import { conflict } from '../../../core/input/readers.js';
 import { label } from './core-options.js';
 import { type Definition, fingerprintOf, haveSameTimes } from './definition.js';
@@ -50,6 +50,12 @@ export function runNow(id: string, record: TaskRecord, now: number): TaskRecord 
     conflict(label(id), `${MAX_MANUAL} manual runs are waiting already. Is a replica running that knows the task?`);
   }
   return withOccurrences(revived(record), [{ time: now, isManual: true }]);
+}
+
+export function abort(id: string, record: TaskRecord): TaskRecord {
+  requireDefinition(id, record);
+  const open = record.state.open.map((other): Occurrence => (other.runner ? { ...other, isAborted: true } : other));
+  return withState(record, { open });
 }
 
 function requireDefinition(id: string, { definition }: TaskRecord): Definition {

@@ -3,17 +3,17 @@ import type { Outcome, TaskRecord } from './record.js';
 import { countRunning } from './taking.js';
 import { Timetable } from './timetable.js';
 
-/** What a schedule was made from. It is one type rather than a union, so that any field can be read without a test. */
-interface ListedSchedule {
-  /** The pattern, if it came from `cron()`. */
-  cron?: string;
-  /** The period in ms, if it came from `repeat()`. */
-  repeat?: number;
-  from?: number | string;
-  timezone?: string;
-  utcOffset?: number;
-  /** A fingerprint, if the app wrote the schedule itself. */
-  custom?: string;
+/** A task's options, without those that have their default. Durations are in ms, and dates in epoch ms. */
+export interface ListedDefinition extends Omit<Definition, 'schedule'> {
+  /** What it was made from: the pattern of `cron()`, the period of `repeat()`, or a fingerprint of the app's own. */
+  schedule?: {
+    cron?: string;
+    repeat?: number;
+    from?: number | string;
+    timezone?: string;
+    utcOffset?: number;
+    custom?: string;
+  };
 }
 
 /** A task as `fleet.list()` gives it. */
@@ -21,8 +21,8 @@ export interface ListedTask {
   id: string;
   /** Counts the task's definitions. Each `add` or `update` that changes something makes a new one. */
   version: number;
-  /** Its options, without those that have their default. */
-  definition: Omit<Definition, 'schedule'> & { schedule?: ListedSchedule };
+  /** Its options. */
+  definition: ListedDefinition;
   /** What it is doing. `waiting`: a run is due, and no replica has started it yet. */
   status: 'idle' | 'waiting' | 'running' | 'disabled' | 'completed';
   /** When it is next due. It is `null` if it is not, or has a custom schedule that this replica does not know. */
@@ -33,28 +33,41 @@ export interface ListedTask {
   lastRun: Outcome | null;
 }
 
-/** Lists a task, unless it has been removed. `known` is its timetable, if this replica has one. */
-export function listTask(id: string, record: TaskRecord, now: number, known?: Timetable): ListedTask[] {
+export interface TaskDetails extends ListedTask {
+  /** Its cadence in words. An `at` task has none, nor has a custom schedule that this replica does not know. */
+  description?: string;
+  /** When its oldest run in flight was due, in epoch ms. */
+  runningSince?: number;
+  nextRuns(count: number): number[];
+}
+
+/** Gives `undefined` for a task that has been removed. `known` is its timetable, if this replica has one. */
+export function detailsOf(id: string, record: TaskRecord, now: number, known?: Timetable): TaskDetails | undefined {
   const { definition, state } = record;
-  if (!definition) return [];
+  if (!definition) return undefined;
   const timetable =
     known ?? (isCustom(definition.schedule) ? undefined : new Timetable(id, definition, scheduleOf(definition)));
-  const hasRunsLeft =
-    !state.isCompleted && definition.enabled !== false && state.runs < (definition.totalRuns ?? Infinity);
-  const next = hasRunsLeft ? timetable?.next(state.offered) : null;
-  const isOverdue = (next ?? Infinity) <= now;
-  return [
-    {
-      id,
-      version: state.version,
-      definition: structuredClone(definition),
-      status: statusOf(record, isOverdue),
-      nextRunAt: next == null ? null : new Date(next),
-      runs: state.runs,
-      lastRun: state.lastRun ? JSON.parse(JSON.stringify(state.lastRun)) : null,
-    },
-  ];
+  const runsLeft =
+    state.isCompleted || definition.enabled === false ? 0 : (definition.totalRuns ?? Infinity) - state.runs;
+  const nextRuns = (count: number) => timetable?.between(state.offered, Infinity, Math.min(count, runsLeft)) ?? [];
+  const [next] = nextRuns(1);
+  const running = state.open.find(({ runner }) => runner);
+  return {
+    id,
+    version: state.version,
+    definition,
+    status: statusOf(record, (next ?? Infinity) <= now),
+    nextRunAt: next === undefined ? null : new Date(next),
+    runs: state.runs,
+    lastRun: state.lastRun ?? null,
+    description: timetable?.schedule?.description,
+    runningSince: running?.movedTo ?? running?.time,
+    nextRuns,
+  };
 }
+
+export const listed = ({ description, runningSince, nextRuns, ...task }: TaskDetails): ListedTask =>
+  structuredClone(task);
 
 function statusOf(record: TaskRecord, isOverdue: boolean): ListedTask['status'] {
   if (countRunning(record)) return 'running';

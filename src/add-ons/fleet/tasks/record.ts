@@ -19,6 +19,8 @@ export interface Occurrence {
   isManual?: true;
   /** Whether the task was disabled, or got other times, while it waited. */
   isCancelled?: true;
+  /** Whether its runner has been asked to give it up. */
+  isAborted?: true;
   /** The token of the BullMQ lock under which it runs. */
   runner?: string;
   /** The token of a replica that has been handed the same job, and takes over unless the runner answers. */
@@ -39,6 +41,8 @@ export interface Outcome {
   duration: number;
   /** The start of the error's message, if it failed. */
   error?: string;
+  /** Whether it was aborted, and ended without an error. */
+  aborted?: true;
 }
 
 /** What format 1 held for the queue of a task that repeats, or for one date of an `at` task. */

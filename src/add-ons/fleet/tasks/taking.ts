@@ -55,6 +55,7 @@ export function reasonToSkip(
   occurrence: Occurrence,
 ): 'cancelled' | 'overlap' | 'late' | undefined {
   const time = occurrence.movedTo ?? occurrence.time;
+  if (occurrence.isAborted) return 'cancelled';
   if (occurrence.isManual || occurrence.takeovers) return undefined;
   if (occurrence.isCancelled || state.runs >= (definition.totalRuns ?? Infinity)) return 'cancelled';
   if (state.early && time >= state.early[0] && time <= state.early[1]) return 'cancelled';

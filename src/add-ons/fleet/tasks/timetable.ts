@@ -7,9 +7,9 @@ const MAX_COUNTED = 1000;
 
 /** The times of a task within its dates. Every replica must get the same. */
 export class Timetable {
+  readonly schedule: Schedule | undefined;
   readonly #id: string;
   readonly #definition: Definition;
-  readonly #schedule: Schedule | undefined;
   /** The last answer is kept, since every change of a task's state asks the same question again. */
   #last = { after: Number.NaN, next: null as number | null };
 
@@ -17,7 +17,7 @@ export class Timetable {
   constructor(id: string, definition: Definition, schedule: Schedule | undefined) {
     this.#id = id;
     this.#definition = definition;
-    this.#schedule = schedule;
+    this.schedule = schedule;
   }
 
   /** The first time later than `after`, or `null` if there is none. */
@@ -29,7 +29,7 @@ export class Timetable {
   /** Up to `most` of the times later than `after`, through `limit`. */
   between(after: number, limit: number, most: number): number[] {
     const times = [];
-    for (let time = this.next(after); time !== null && time <= limit; time = this.next(time)) {
+    for (let time = most > 0 ? this.next(after) : null; time !== null && time <= limit; time = this.next(time)) {
       if (times.push(time) >= most) break;
     }
     return times;
@@ -61,8 +61,8 @@ export class Timetable {
 
   #find(earliest: number): number | null {
     const { at = Number.NaN, startDate = -Infinity, stopDate = Infinity } = this.#definition;
-    const after = this.#schedule ? Math.max(earliest, startDate - 1) : earliest;
-    const time = this.#schedule ? readNextTime(this.#id, this.#schedule, after) : Math.max(at, startDate);
+    const after = this.schedule ? Math.max(earliest, startDate - 1) : earliest;
+    const time = this.schedule ? readNextTime(this.#id, this.schedule, after) : Math.max(at, startDate);
     return time !== null && time > after && time < stopDate ? time : null;
   }
 }
