@@ -6,7 +6,7 @@ import type { Replica } from './replica/replica.js';
 import { label, readId } from './tasks/core-options.js';
 import { abort, add, remove, runNow, update } from './tasks/editing.js';
 import { detailsOf, type ListedTask, listed } from './tasks/listing.js';
-import { type Changes, type FleetTaskOptions, readChanges, readNewTask } from './tasks/options.js';
+import { type FleetTaskChanges, type FleetTaskOptions, readChanges, readNewTask } from './tasks/options.js';
 import type { TaskRecord } from './tasks/record.js';
 
 /** The tasks that a set of replicas share. A call rejects if Redis does not answer within 5 s. */
@@ -18,8 +18,8 @@ export interface Fleet {
   add<TData = unknown>(options: FleetTaskOptions<TData>): Promise<void>;
   /** Names a callback. This replica then takes runs of all tasks with that `handler`, whoever has added them. */
   handle<TData = unknown>(name: string, callback: TaskCallback<TData>): void;
-  /** Changes the named options of a task, for all replicas. `null` sets an option back to its default. */
-  update<TData = unknown>(id: string, options: Changes<TData>): Promise<void>;
+  /** FleetTaskChanges the named options of a task, for all replicas. `null` sets an option back to its default. */
+  update<TData = unknown>(id: string, options: FleetTaskChanges<TData>): Promise<void>;
   /** Removes a task from all replicas, and aborts the signals of its runs. */
   remove(id: string): Promise<void>;
   /** Asks for one extra run on any replica that knows the task. It resolves when the run is queued. */

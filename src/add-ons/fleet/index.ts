@@ -8,7 +8,13 @@ import { keysOf } from './redis/keys.js';
 import { loadPeers } from './redis/peers.js';
 import { Replica } from './replica/replica.js';
 
-interface FleetOptions {
+export type { ListedDefinition, ListedTask } from './tasks/listing.js';
+export type { FleetTaskChanges, FleetTaskOptions } from './tasks/options.js';
+export type { Outcome as ListedRun } from './tasks/record.js';
+export type { Fleet };
+
+/** What `joinFleet` takes. */
+export interface FleetOptions {
   /** Replicas with the same name on the same Redis form one fleet. */
   name: string;
   /** A `redis://` URL, the options of ioredis, or an ioredis client or Cluster, which is copied and left open. */

@@ -46,7 +46,9 @@ export type FleetTaskOptions<TData = unknown> = SharedOptions<TData> & { id: str
   );
 
 /** What `fleet.update` takes. `null` sets an option back to its default. */
-export type Changes<TData = unknown> = { [Name in keyof SharedOptions]?: SharedOptions<TData>[Name] | null } & {
+export type FleetTaskChanges<TData = unknown> = {
+  [Name in keyof SharedOptions]?: SharedOptions<TData>[Name] | null;
+} & {
   handler?: string | null;
 };
 
