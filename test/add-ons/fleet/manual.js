@@ -28,6 +28,9 @@ export function useRedis() {
     });
     const errors = [];
     world.timer.on('error', ({ error }) => errors.push(error.message));
+    const prefix = `tickwell:{${test.id}}`;
+    // This spares each test the wait of a replica that finds Redis empty.
+    if (connection === server.client) await server.client.setnx(`${prefix}:log-count`, 0);
     const fleet = await joinFleet(world.timer.start(), { name: test.id, connection });
     const runs = [];
     onTestFinished(() =>
@@ -35,7 +38,6 @@ export function useRedis() {
     );
     world.timer.on('task', ({ run }) => runs.push([(run.scheduledAt - EPOCH) / MINUTE, run.missed]));
     if (options) await fleet.add({ id: 'a', callback: noop, ...options });
-    const prefix = `tickwell:{${test.id}}`;
     return {
       ...world,
       fleet,

@@ -188,8 +188,9 @@ export class KnownTask implements TurnTaker {
   async #setBack(): Promise<void> {
     const { store, extension, clock } = this.#parts;
     this.#hasSetBack = true;
-    extension.reportError(farAhead(this.#id, this.#record), this.task);
+    const error = farAhead(this.#id, this.#record);
     await store.changeIfNeeded(this.#id, (record) => setBack(record, this.#now, this.#now + clock.maxAhead));
+    extension.reportError(error, this.task);
   }
 
   async #offer(): Promise<void> {
