@@ -1,4 +1,4 @@
-import { withoutAsyncContext } from './async-context.js';
+import { withoutAsyncContext, type Zone } from './async-context.js';
 import type { Cancel, Clock } from './clock.js';
 import { Heap, type HeapEntry } from './heap.js';
 
@@ -17,6 +17,8 @@ interface Alarm extends HeapEntry {
  * An alarm set during a wake waits for the next, so the event loop always gets a turn.
  */
 export class Alarms {
+  /** Where the host timer is set, whoever calls. */
+  zone: Zone | undefined;
   readonly #clock: Clock;
   readonly #onWake: (ringAlarms: () => void) => void;
   readonly #heap = new Heap<Alarm>();
@@ -84,10 +86,9 @@ export class Alarms {
       this.#busySince = undefined;
       wait = 1;
     }
-    this.#cancelSleep = this.#clock.sleep(Math.min(wait, MAX_SLEEP), this.#wake, {
-      unref: !this.#holds,
-      precise: alarm.precise && wait <= MAX_SLEEP,
-    });
+    const hints = { unref: !this.#holds, precise: alarm.precise && wait <= MAX_SLEEP };
+    const sleep = (): Cancel => this.#clock.sleep(Math.min(wait, MAX_SLEEP), this.#wake, hints);
+    this.#cancelSleep = this.zone ? this.zone.run(sleep) : sleep();
   }
 
   readonly #ringAll = (): void => {

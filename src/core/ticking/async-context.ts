@@ -12,3 +12,11 @@ export function withoutAsyncContext(work: () => void): void {
   if (atImport) atImport.runInAsyncScope(() => new AsyncResource('tickwell').runInAsyncScope(work));
   else work();
 }
+
+/** A zone of zone.js, which Angular uses. A host timer calls back in the zone where it was set. */
+export interface Zone {
+  run<Result>(work: () => Result): Result;
+}
+
+/** The zone of the caller, if the page has zone.js. */
+export const currentZone = (): Zone | undefined => (globalThis as { Zone?: { current?: Zone } }).Zone?.current;

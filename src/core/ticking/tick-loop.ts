@@ -1,4 +1,5 @@
 import { Alarms } from './alarms.js';
+import { currentZone } from './async-context.js';
 import type { Cancel } from './clock.js';
 import type { EventSender } from './events.js';
 import type { State, TickFacts } from './tick-events.js';
@@ -72,6 +73,7 @@ export class TickLoop {
   start(prepare?: () => void, calledAt = this.#settings.clock.now()): void {
     const { clock } = this.#settings;
     this.reset();
+    this.alarms.zone = currentZone();
     this.state = 'running';
     this.startedAt = clock.wallTime();
     prepare?.();

@@ -1,6 +1,6 @@
 // A ManualClock passes no context on. This clock does what Node's timers do: a wake has the context of its sleep().
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import { afterEach, describe, expect, it } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { ManualClock } from '../../../src/add-ons/testing/index.js';
 import { TaskTimer, Ticker } from '../../../src/index.js';
 import { EPOCH, fail, never, noop } from '../../support/setup.js';
@@ -110,4 +110,38 @@ it('leaves the caller its own context', () => {
   const { timer, seen, look } = setup();
   user.run('alice', () => timer.add({ lead: true, callback: () => user.enterWith('bob') }).start() && look());
   expect(seen).toEqual(['alice']);
+});
+
+describe('with zones as zone.js has them, ticks stay in the zone of start() after', () => {
+  it.each([
+    ['an add()', (timer) => timer.add({ at: EPOCH + 160, callback: noop })],
+    ['a new listener', (timer) => timer.on('tick', noop)],
+    ['resume()', (timer) => timer.pause().resume()],
+  ])('%s', async (_, call) => {
+    const Zone = { current: undefined };
+    const [outside, angular] = ['outside', 'angular'].map((name) => ({
+      name,
+      run(work) {
+        const previous = Zone.current;
+        Zone.current = this;
+        const result = work();
+        Zone.current = previous;
+        return result;
+      },
+    }));
+    vi.stubGlobal('Zone', Zone);
+    const clock = new ManualClock({ wallTime: EPOCH });
+    const sleep = clock.sleep.bind(clock);
+    clock.sleep = (ms, wake) => sleep(ms, Zone.current.run.bind(Zone.current, wake));
+    const seen = [];
+    const timer = new TaskTimer({ interval: 100, clock }).add({
+      every: 300,
+      callback: () => seen.push(Zone.current.name),
+    });
+    outside.run(() => timer.start());
+    await clock.advance(150);
+    angular.run(() => call(timer));
+    await clock.advance(450);
+    expect(seen).toEqual(['outside', 'outside']);
+  });
 });
