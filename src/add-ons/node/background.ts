@@ -1,13 +1,27 @@
 import { pathToFileURL } from 'node:url';
 import { label } from '../../core/input/task-id.js';
 import { type Run, type Task, TaskTimerError } from '../../index.js';
+import { toError } from './error-copy.js';
+import { messageWithLocation } from './error-location.js';
 import { explainImportFailure } from './import-failure.js';
-import { type ErrorFacts, JOB_HOST, type Report } from './job-host.js';
+import { JOB_HOST, type Report } from './job-host.js';
 import { readPath } from './path.js';
 import { supervise } from './supervise.js';
 
 const LOADER_FLAG = /^(-r|-C|--(require|import|loader|experimental-loader|conditions))$/;
 const LOADER_SETTING = /^--((require|import|loader|conditions)=|experimental-|enable-source-maps)/;
+
+/** What a job's default export is given. */
+export interface BackgroundJob<TData = unknown> {
+  /** The task's id. */
+  id: string;
+  /** A copy of the task's `data`. */
+  data: TData;
+  /** The run, as it was when the attempt began. */
+  run: Pick<Run, 'number' | 'attempt' | 'reason' | 'lane' | 'scheduledAt' | 'startedAt' | 'missed'>;
+  /** Aborts when the job should stop. */
+  signal: AbortSignal;
+}
 
 /** The flags of this process that decide how modules load. Others, such as `--inspect`, would clash in a child. */
 function loaderFlags(): string[] {
@@ -18,14 +32,17 @@ function loaderFlags(): string[] {
 }
 
 /** What a job is told of its run. */
-function factsOf(run: Run): Partial<Run> {
+function factsOf(run: Run): BackgroundJob['run'] {
   const { number, attempt, reason, lane, scheduledAt, startedAt, missed } = run;
   return { number, attempt, reason, lane, scheduledAt, startedAt, missed };
 }
 
-/** Makes an error again from what the child sent. Its causes tell the timer whether an abort led to it. */
-function toError({ cause, ...facts }: ErrorFacts): Error {
-  return Object.assign(new Error('', cause && { cause: toError(cause) }), facts);
+/** The error for a job that could not be imported. */
+async function importFailure(path: string, cause: Error): Promise<Error> {
+  const problem = await explainImportFailure(path, cause);
+  if (problem) return new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${problem}`, { cause });
+  if (cause.name === 'SyntaxError') cause.message = messageWithLocation(path, cause);
+  return cause;
 }
 
 /**
@@ -39,13 +56,13 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
   const url = pathToFileURL(path).href;
 
   return async ({ id, data, run, signal }) => {
+    let report: Report | undefined;
     const { child, exit } = supervise(
       process.execPath,
       process.versions.deno ? ['eval', JOB_HOST] : [...loaderFlags(), '-e', JOB_HOST],
       { stdio: ['ignore', 'inherit', 'inherit', 'ipc'], serialization: 'advanced' },
       signal,
     );
-    let report: Report | undefined;
     let failure: TaskTimerError | undefined;
     child.on('message', (message: Report | null) => {
       if (message?.tickwell && (!report || report.tickwell === 'crash')) report = message;
@@ -67,7 +84,6 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
     if (report.tickwell === 'crash') {
       throw new TaskTimerError('PROCESS_FAILED', `${path} ${description}: ${cause.message}`, { cause });
     }
-    const problem = report.tickwell === 'importError' && (await explainImportFailure(path, cause));
-    throw problem ? new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${problem}`, { cause }) : cause;
+    throw report.tickwell === 'importError' ? await importFailure(path, cause) : cause;
   };
 }

@@ -1,4 +1,4 @@
-export { background } from './background.js';
+export { type BackgroundJob, background } from './background.js';
 export type { Closable } from './close-list.js';
 export { command } from './command.js';
 export { type FileStorage, fileStorage } from './file-storage.js';

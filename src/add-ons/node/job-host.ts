@@ -1,15 +1,10 @@
-/** The parts of an error that are copied from a job's process. */
-export interface ErrorFacts {
-  name?: string;
-  message: string;
-  stack?: string;
-  code?: unknown;
-  cause?: ErrorFacts;
-}
+import { type ErrorFacts, FACTS_OF } from './error-copy.js';
+import { REVEAL_HEADING } from './error-location.js';
 
 /** What a job's process tells its parent. The key keeps it apart from messages that the job itself sends. */
 export type Report =
-  { tickwell: 'result'; value: unknown } | { tickwell: 'error' | 'importError' | 'crash'; value: ErrorFacts };
+  | { tickwell: 'result'; value: unknown }
+  | { tickwell: 'error' | 'importError' | 'crash'; value: ErrorFacts };
 
 /**
  * Takes away what `node -e` adds, so that a job sees what a plain import sees.
@@ -33,21 +28,12 @@ const HIDE_EVAL = `
  * it survives the bundling of an app. It is one block, since a job would see its top-level names.
  */
 export const JOB_HOST = `{
-const MAX_CAUSES = 8;
+${FACTS_OF}
 const controller = new AbortController();
 const abort = () => controller.abort();
-const factsOf = (error, depth = 0) => {
-  const { name, message = String(error), stack, code, cause } = Object(error);
-  const facts = JSON.parse(JSON.stringify({ name, message, stack, code }));
-  try {
-    if (cause != null && depth < MAX_CAUSES) facts.cause = factsOf(cause, depth + 1);
-  } catch {
-    // A cause that cannot be copied must not cost the error itself.
-  }
-  return facts;
-};
+const exit = () => process.exit();
 const finish = (tickwell, value) =>
-  process.send({ tickwell, value }, () => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
+  process.send({ tickwell, value }, () => process.stdout.write('', () => process.stderr.write('', exit)));
 
 process.on('SIGTERM', abort);
 process.on('disconnect', () => process.exit(1));
@@ -60,6 +46,7 @@ process.on('message', async (message) => {
   try {
     exported = (await import(url)).default;
   } catch (error) {
+    ${REVEAL_HEADING}
     return finish('importError', factsOf(error));
   }
   try {

@@ -3,7 +3,7 @@ import { join, parse } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type TaskOptions, TaskTimerError } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
-import { locate, revealHeading } from './error-location.js';
+import { messageWithLocation, revealHeading } from './error-location.js';
 import { explainImportFailure } from './import-failure.js';
 import { readJobModule } from './job-module.js';
 import { readPath } from './path.js';
@@ -32,22 +32,14 @@ function cannotLoad(path: string, cause: unknown, problem = messageOf(cause)): n
   throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${problem}`, { cause });
 }
 
-/** Why a file could not be imported, and at which line, on one line of text. */
-async function describeImportFailure(path: string, error: unknown): Promise<string> {
-  const explanation = await explainImportFailure(path, error);
-  if (explanation) return explanation;
-  revealHeading(error);
-  const location = locate(path, error);
-  return messageOf(error).replace(/\s*\n\s*/g, ' ') + (location ? ` (at ${location})` : '');
-}
-
 /** The task in a file, or nothing if the path is a folder. */
 async function loadTask(path: string): Promise<TaskOptions | undefined> {
   const stats = await stat(path).catch((cause) => cannotLoad(path, cause));
   if (!stats.isFile()) return undefined;
-  const namespace = await import(pathToFileURL(path).href).catch(async (cause) =>
-    cannotLoad(path, cause, await describeImportFailure(path, cause)),
-  );
+  const namespace = await import(pathToFileURL(path).href).catch(async (cause) => {
+    revealHeading(cause);
+    cannotLoad(path, cause, (await explainImportFailure(path, cause)) ?? messageWithLocation(path, cause));
+  });
   try {
     return readJobModule(namespace, parse(path).name);
   } catch (cause) {

@@ -39,6 +39,8 @@ describe.concurrent('background', () => {
     ],
     ['throw new Error("on import")', { message: 'on import' }],
     ['export default () => Promise.reject("text")', { message: 'text' }],
+    ['\n\nconst = 1', { name: 'SyntaxError', message: "Unexpected token '=' (at job.mjs:3)" }],
+    ['export default () => Promise.reject({ status: 401, message: "no" })', { message: 'no', status: 401 }],
     ['export const other = 1', { message: expect.stringMatching(/job\.mjs must export a function/) }],
     ['export default () => () => {}', { message: expect.stringMatching(/could not be cloned/) }],
     [
@@ -101,6 +103,35 @@ describe.concurrent('background', () => {
     });
     expect((await errorOf('error.cause = error')).cause.message).toBe('outer');
     expect((await errorOf('error.cause = { code: 1n }')).message).toBe('outer');
+  });
+
+  it("brings back an error's plain fields, and leaves out the rest", async () => {
+    const job = `import { Socket } from 'node:net';
+      export default () => {
+        const response = { data: [1n, { at: new Date(5) }], socket: new Socket(), retry() {} };
+        response.self = response;
+        const error = Object.assign(new Error('no'), { status: 429, response, socket: new Socket(), key: Symbol() });
+        throw Object.defineProperty(error, 'broken', { enumerable: true, get() { throw 1 } });
+      }`;
+    const { error } = await runOnce(lib.background(file('job.mjs', job)));
+    const response = { data: [1n, { at: new Date(5) }] };
+    response.self = response;
+    expect({ ...error }).toEqual({ name: 'Error', status: 429, response });
+  });
+
+  it('brings back the errors of an AggregateError, and gives it their messages if it has none', async () => {
+    const job = `export default () => {
+        const error = new AggregateError([Object.assign(new Error('refused'), { port: 1 }), 'text']);
+        throw new TypeError('fetch failed', { cause: error });
+      }`;
+    const { cause } = (await runOnce(lib.background(file('job.mjs', job)))).error;
+    expect([cause instanceof AggregateError, cause.message]).toEqual([true, 'refused; text']);
+    expect(cause.errors).toMatchObject([{ message: 'refused', port: 1 }, { message: 'text' }]);
+  });
+
+  it('brings back an AggregateError that holds itself many times', async () => {
+    const job = `export default () => { const error = new AggregateError([], 'all'); error.errors = Array(50).fill(error); throw error }`;
+    expect((await runOnce(lib.background(file('job.mjs', job)))).error.errors[0].message).toBe('all');
   });
 
   it.each([

@@ -16,6 +16,7 @@ describe.each(FORMATS)('loadTasks as %s', (format) => {
   const refusalOf = (files) => lib.loadTasks(folderWith(files)).catch((error) => error);
 
   it('loads modules in name order, and passes over the rest', async () => {
+    captureConsole('warn');
     const folder = folderWith({
       'b #1.mjs': 'export default { every: "5s", callback() {} }',
       'a.daily.cjs': 'module.exports = () => {}',
