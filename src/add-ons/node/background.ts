@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { label } from '../../core/input/task-id.js';
+import { abortIfStopped } from '../../core/timer/extension.js';
 import { type Run, type Task, TaskTimerError } from '../../index.js';
 import { toError } from './error-copy.js';
 import { messageWithLocation } from './error-location.js';
@@ -55,13 +56,17 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
   const path = readPath(file, 'background: file');
   const url = pathToFileURL(path).href;
 
-  return async ({ id, data, run, signal }) => {
+  return async (task) => {
+    const { id, data, run, signal } = task;
     let report: Report | undefined;
+    // A job that has returned without a look at its signal has done all its work.
+    const onTerminated = (): boolean =>
+      (report?.tickwell !== 'result' || report.hasTakenSignal) && abortIfStopped(task, run);
     const { child, exit } = supervise(
       process.execPath,
       process.versions.deno ? ['eval', JOB_HOST] : [...loaderFlags(), '-e', JOB_HOST],
       { stdio: ['ignore', 'inherit', 'inherit', 'ipc'], serialization: 'advanced' },
-      signal,
+      { signal, onTerminated },
     );
     let failure: TaskTimerError | undefined;
     child.on('message', (message: Report | null) => {

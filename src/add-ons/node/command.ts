@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { accepting, isObject, readOptions, readText } from '../../core/input/readers.js';
+import { abortIfStopped } from '../../core/timer/extension.js';
 import { type Task, TaskTimerError } from '../../index.js';
 import { readPath } from './path.js';
 import { supervise } from './supervise.js';
@@ -61,12 +62,13 @@ export function command(
   const { cwd, env } = readOptions(options ?? {}, 'command', { cwd: readPath, env: readVariables });
   const variables = { ...env };
 
-  return async ({ signal }) => {
+  return async (task) => {
+    const { run, signal } = task;
     const { child, exit } = supervise(
       program,
       argv,
       { cwd, env: { ...process.env, ...variables }, stdio: ['ignore', 'pipe', 'pipe'] },
-      signal,
+      { signal, onTerminated: () => abortIfStopped(task, run) },
     );
     const stdout = collect(child.stdout, 'start');
     const stderr = collect(child.stderr, 'end');

@@ -1,9 +1,10 @@
 import { type ErrorFacts, FACTS_OF } from './error-copy.js';
 import { REVEAL_HEADING } from './error-location.js';
+import { SIGTERM_CODE } from './supervise.js';
 
 /** What a job's process tells its parent. The key keeps it apart from messages that the job itself sends. */
 export type Report =
-  | { tickwell: 'result'; value: unknown }
+  | { tickwell: 'result'; value: unknown; hasTakenSignal: boolean }
   | { tickwell: 'error' | 'importError' | 'crash'; value: ErrorFacts };
 
 /**
@@ -31,9 +32,11 @@ export const JOB_HOST = `{
 ${FACTS_OF}
 const controller = new AbortController();
 const abort = () => controller.abort();
-const exit = () => process.exit();
+let hasTakenSignal = false;
+const takeSignal = () => ((hasTakenSignal = true), controller.signal);
+const exit = () => process.exit(controller.signal.aborted ? ${SIGTERM_CODE} : process.exitCode);
 const finish = (tickwell, value) =>
-  process.send({ tickwell, value }, () => process.stdout.write('', () => process.stderr.write('', exit)));
+  process.send({ tickwell, value, hasTakenSignal }, () => process.stdout.write('', () => process.stderr.write('', exit)));
 
 process.on('SIGTERM', abort);
 process.on('disconnect', () => process.exit(1));
@@ -52,7 +55,7 @@ process.on('message', async (message) => {
   try {
     const job = exported?.__esModule ? exported.default : exported;
     if (typeof job !== 'function') throw new TypeError(path + ' must export a function by default.');
-    finish('result', await job({ id, data, run, signal: controller.signal }));
+    finish('result', await job({ id, data, run, get signal() { return takeSignal() } }));
   } catch (error) {
     finish('error', factsOf(error));
   }

@@ -1,32 +1,61 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
+import { HAS_GROUPS, ProcessGroup } from './process-group.js';
 
-/** The ms between asking a child to stop and killing it. */
-const KILL_GRACE = 2000;
 /** The ms to wait, after a child's exit, for pipes that a process of its own still holds open. */
 const PIPE_GRACE = 200;
-const HAS_GROUPS = process.platform !== 'win32';
+/** The ms in which a signal to a whole service reaches all its processes, in whatever order. */
+const SIGNAL_SPREAD = 200;
+/** How a shell, and many a program, says that SIGTERM has ended it. */
+export const SIGTERM_CODE = 143;
 
 export interface Exit {
   code: number | null;
   /** Such as "exited with code 3". */
   description: string;
-  /** Whether the abort came while the program was still running, and so can be why it ended. */
+  /** Whether the run was aborted, and that can be why the program ended. */
   wasAborted: boolean;
 }
 
-/**
- * Kills a process group when this process ends, however it ends: SIGKILL runs no handler of ours,
- * but it does close the pipe that the watchdog reads. Windows does the same by itself.
- */
-function startWatchdog(group: number): ChildProcess | undefined {
-  if (!HAS_GROUPS) return undefined;
-  const script = 'read line; kill -s KILL -- "-$1"';
-  const watchdog = spawn('/bin/sh', ['-c', script, 'tickwell', String(group)], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
+/** The run that a program belongs to. */
+export interface Supervisor {
+  signal: AbortSignal;
+  /** The program has ended after a SIGTERM from elsewhere. Aborts the run if that was part of a shutdown, and says so. */
+  onTerminated(): boolean;
+}
+
+/** Resolves after `ms`, or sooner with `early`. */
+function wait(ms: number, early?: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    // The immediate lets output and signals that have arrived be heard first, should the thread have been blocked.
+    const timeout = setTimeout(() => setImmediate(resolve), ms);
+    void early?.then(() => {
+      clearTimeout(timeout);
+      resolve();
+    });
   });
-  // An image with no shell does without.
-  return watchdog.on('error', () => {});
+}
+
+async function seeOut(child: ChildProcess, group: ProcessGroup, { signal, onTerminated }: Supervisor): Promise<Exit> {
+  const stop = (): void => group.stop();
+  signal.addEventListener('abort', stop);
+  const closed = new Promise((resolve) => child.once('close', resolve));
+  await new Promise((resolve) => child.once('exit', resolve));
+  const { exitCode: code, signalCode } = child;
+  let wasAborted = signal.aborted;
+  await wait(PIPE_GRACE, closed);
+
+  // By default, systemd stops a service by sending SIGTERM to all its processes. The child may be the first to get it.
+  if (!wasAborted && (code !== 0 || group.isServiceStopping)) {
+    await wait(SIGNAL_SPREAD);
+    wasAborted = (signalCode === 'SIGTERM' || code === SIGTERM_CODE || group.isServiceStopping) && onTerminated();
+  }
+
+  signal.removeEventListener('abort', stop);
+  await group.end();
+  await wait(0, closed);
+  child.stdout?.destroy();
+  child.stderr?.destroy();
+  return { code, description: signalCode ? `was killed by ${signalCode}` : `exited with code ${code}`, wasAborted };
 }
 
 /**
@@ -38,50 +67,13 @@ export function supervise(
   file: string,
   args: readonly string[],
   options: SpawnOptions,
-  signal: AbortSignal,
+  supervisor: Supervisor,
 ): { child: ChildProcess; exit: Promise<Exit> } {
-  signal.throwIfAborted();
+  supervisor.signal.throwIfAborted();
   const child = spawn(file, args, { ...options, detached: HAS_GROUPS, windowsHide: true });
-  const { pid } = child;
   const exit = new Promise<Exit>((resolve, reject) => {
     child.on('error', reject);
-    if (pid === undefined) return;
-    const watchdog = startWatchdog(pid);
-    const send = (name: NodeJS.Signals): void => {
-      try {
-        if (HAS_GROUPS) process.kill(-pid, name);
-        else child.kill(name);
-      } catch {
-        // It has gone already.
-      }
-    };
-    let killTimer: NodeJS.Timeout | undefined;
-    const stop = (): void => {
-      // Windows has no gentle signal, so there a child that takes messages is only told.
-      if (HAS_GROUPS || !child.connected) send('SIGTERM');
-      else child.send('abort', () => {});
-      killTimer = setTimeout(send, KILL_GRACE, 'SIGKILL');
-    };
-    signal.addEventListener('abort', stop);
-
-    child.once('exit', (code, signalName) => {
-      const wasAborted = signal.aborted;
-      const finish = (): void => {
-        clearTimeout(killTimer);
-        clearTimeout(pipeTimer);
-        child.off('close', finish);
-        signal.removeEventListener('abort', stop);
-        send('SIGKILL');
-        watchdog?.kill('SIGKILL');
-        child.stdout?.destroy();
-        child.stderr?.destroy();
-        const description = signalName ? `was killed by ${signalName}` : `exited with code ${code}`;
-        resolve({ code, description, wasAborted });
-      };
-      // The immediate lets output that is ready be read first, should the thread have been blocked.
-      const pipeTimer = setTimeout(() => setImmediate(finish), PIPE_GRACE);
-      child.once('close', finish);
-    });
+    if (child.pid !== undefined) seeOut(child, new ProcessGroup(child, child.pid), supervisor).then(resolve, reject);
   });
   return { child, exit };
 }

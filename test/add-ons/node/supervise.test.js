@@ -1,3 +1,4 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { until } from '../../support/machine.js';
 import { isAlive, makeApp } from './app.js';
@@ -98,5 +99,69 @@ describe.concurrent('a parent', () => {
     parent.kill(signal);
     await until(() => !pids.some(isAlive));
     expect(await parent.ended).toBe(signal);
+  });
+});
+
+const childrenFileOf = (pid) => `/proc/${pid}/task/${pid}/children`;
+
+describe.runIf(existsSync(childrenFileOf(process.pid))).concurrent('SIGTERM for every process of a service', () => {
+  const childrenOf = (pid) => readFileSync(childrenFileOf(pid), 'utf8').match(/\d+/g).map(Number);
+  const CALLS = {
+    background: (path) => `lib.background(${JSON.stringify(path)})`,
+    command: (path) => `lib.command(process.execPath, ['-e', 'require(process.argv[1])({})', ${JSON.stringify(path)}])`,
+  };
+
+  /** Starts a service with one job, and signals the processes that `select` gives. Resolves with how the run ended. */
+  async function outcomeOf(kind, job, select = (service) => [...childrenOf(service), service]) {
+    const service = startProgram(`
+      const { persist } = await load('tickwell/extras');
+      const timer = new TaskTimer({ silentErrors: true });
+      const storage = lib.fileStorage(${JSON.stringify(`${job.path}.json`)});
+      await persist(timer, storage);
+      lib.shutdownOnSignal(timer, { grace: '1h' });
+      timer.on('taskEnd', ({ run }) => console.log(run.error ? 'failed' : run.aborted ? 'aborted' : 'succeeded'));
+      timer.add({ id: 'a', delay: 1, callback: ${CALLS[kind](job.path)} }).start();`);
+    const pids = select(service.pid, await job.pid());
+    for (const pid of pids) process.kill(pid, 'SIGTERM');
+    const [outcome] = await service.printed(/\w+(?=\n)/);
+    if (!pids.includes(service.pid)) service.kill('SIGTERM');
+    expect(await service.ended).toBe(0);
+    const [{ completed }] = JSON.parse(JSON.parse(readFileSync(`${job.path}.json`, 'utf8')).items.tickwell).tasks;
+    return `${outcome}, and ${completed ? 'is done' : 'comes again'}`;
+  }
+  const exitingWith = (code) => tellingJob(`process.on('SIGTERM', () => process.exit(${code}))`, WAIT);
+  const hearing = (then) =>
+    tellingJob('const aborted = new Promise((resolve) => (signal.onabort = resolve))', `await aborted; ${then}`);
+
+  it.each([
+    ['command', 'dies of it', () => tellingJob('', WAIT)],
+    ['command', 'exits with 1', () => exitingWith(1)],
+    ['command', 'exits with 0', () => exitingWith(0)],
+    ['background', 'throws its reason', () => hearing('throw signal.reason')],
+    ['background', 'returns early', () => hearing('')],
+  ])('cuts the run short, with no wait for the grace, if a %s %s', async (kind, _, makeJob) => {
+    expect(await outcomeOf(kind, makeJob())).toBe('aborted, and comes again');
+  });
+
+  it.each([
+    ['command', () => exitingWith(143)],
+    ['background', () => hearing('throw signal.reason')],
+  ])('does so for a %s with no watchdog to tell of it', async (kind, makeJob) => {
+    expect(await outcomeOf(kind, makeJob(), (service, child) => [service, child])).toBe('aborted, and comes again');
+  });
+
+  it('does not repeat a job that never looked at its signal, and finished', async () => {
+    const job = tellingJob(`const told = require('events').once(process, 'SIGTERM')`, 'await told');
+    writeFileSync(job.path, readFileSync(job.path, 'utf8').replace('{ signal, run }', ''));
+    expect(await outcomeOf('background', job)).toBe('succeeded, and is done');
+  });
+
+  it('is a failure if it reaches the child alone', async () => {
+    expect(await outcomeOf('command', tellingJob('', WAIT), (_, child) => [child])).toBe('failed, and is done');
+  });
+
+  it('leaves a failure that it did not cause a failure', async () => {
+    const job = tellingJob('', 'setTimeout(() => process.exit(1), 1000)');
+    expect(await outcomeOf('command', job, (service) => [service])).toBe('failed, and is done');
   });
 });
