@@ -1,8 +1,10 @@
-// A source is what the dashboard shows and steers: `snapshot`, `on`, `off`, and the commands of a remote client.
-// This one wraps a timer in the page, and can also do what a remote client may not.
+// A source is what the dashboard shows and steers: it has the members of a remote client.
+// This one wraps a timer in the page with the class that `expose` uses, and can also do what a client may not.
 import { Event, TaskTimer } from 'tickwell';
 import { workerClock } from 'tickwell/browser';
 import { cron } from 'tickwell/cron';
+import { history } from 'tickwell/extras';
+import { TimerTasks } from '../../src/add-ons/remote/tasks/timer-tasks.js';
 
 const wait = (ms, signal) =>
   new Promise((resolve, reject) => {
@@ -18,9 +20,10 @@ const WORK = {
   slow: ({ signal }) => wait(600 + Math.random() * 900, signal),
   async flaky({ run, signal }) {
     await wait(150, signal);
-    // Every third run fails for good, and the run before it only at first.
-    if (run.number % 3 === 0 || (run.number % 3 === 2 && run.attempt === 1)) throw new Error('503 Service Unavailable');
+    // Of three runs, the first fails for good, and the second only at first.
+    if (run.number % 3 === 1 || (run.number % 3 === 2 && run.attempt === 1)) throw new Error('503 Service Unavailable');
   },
+  hanging: () => new Promise(() => {}),
 };
 
 const CADENCES = {
@@ -31,15 +34,19 @@ const CADENCES = {
 };
 
 export class LocalSource {
+  setup = { readOnly: false, history: true, fleet: false };
   #listeners = new Map(Object.values(Event).map((name) => [name, new Set()]));
-  #timer = this.#makeTimer({ interval: 100 });
+  #timer;
+  #history;
+  #tasks;
   #switching = Promise.resolve();
 
-  constructor() {
-    this.#timer.add([
+  /** Makes the timer, with four tasks. The other members work once this has resolved. */
+  open() {
+    return this.#makeTimer({ interval: 100 }, [
       { id: 'heartbeat', tickInterval: 5, callback: WORK.quick },
       { id: 'slow-poll', every: '1s', callback: WORK.slow },
-      { id: 'flaky-api', every: '1.2s', retry: { times: 1, delay: '400ms' }, callback: WORK.flaky },
+      { id: 'flaky-api', every: '5s', lead: true, retry: { times: 1, delay: '2s' }, callback: WORK.flaky },
       { id: 'report', schedule: cron('*/5 * * * * *'), callback: WORK.quick },
     ]);
   }
@@ -48,15 +55,23 @@ export class LocalSource {
     return this.#timer.toJSON();
   }
 
+  get now() {
+    return Date.now();
+  }
+
   on = (name, listener) => this.#listeners.get(name)?.add(listener);
   off = (name, listener) => this.#listeners.get(name)?.delete(listener);
   start = () => this.#timer.start();
   pause = () => this.#timer.pause();
   resume = () => this.#timer.resume();
   stop = () => this.#timer.stop();
-  runNow = (id) => this.#timer.get(id).runNow();
-  enable = (id) => this.#timer.get(id).update({ enabled: true });
-  disable = (id) => this.#timer.get(id).update({ enabled: false });
+  healthOf = (id) => this.#tasks.healthOf(id);
+  history = (id) => this.#tasks.history(id);
+  nextRuns = (id) => this.#tasks.nextRuns(id);
+  runNow = (id) => this.#tasks.runNow(id);
+  abort = (id) => this.#tasks.abort(id);
+  enable = (id) => this.#tasks.setEnabled(id, true);
+  disable = (id) => this.#tasks.setEnabled(id, false);
   remove = (id) => this.#timer.remove(id);
 
   add({ id, kind, cadence, work }) {
@@ -72,23 +87,29 @@ export class LocalSource {
     this.#switching = this.#switching.then(async () => {
       const old = this.#timer;
       const { state } = old;
+      // A run that hangs would otherwise keep the old timer for ever.
+      for (const { id } of old.tasks) this.abort(id);
       await old.shutdown();
+      await this.#history.close();
+      this.#tasks.close();
       const { tasks, interval } = old;
       old.removeAllListeners().reset();
-      this.#timer = this.#makeTimer({ interval, clock: isOn ? workerClock() : undefined }).add(tasks);
+      await this.#makeTimer({ interval, clock: isOn ? workerClock() : undefined }, tasks);
       if (state === 'running' || state === 'paused') this.#timer.start();
       if (state === 'paused') this.#timer.pause();
     });
     return this.#switching;
   }
 
-  #makeTimer(options) {
-    const timer = new TaskTimer(options);
+  async #makeTimer(options, tasks) {
+    const timer = new TaskTimer(options).add(tasks);
+    this.#history = await history(timer);
+    this.#tasks = new TimerTasks(timer, this.#history);
+    this.#timer = timer;
     for (const [name, listeners] of this.#listeners) {
       timer.on(name, (event) => {
         for (const listener of listeners) listener(event);
       });
     }
-    return timer;
   }
 }

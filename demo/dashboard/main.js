@@ -85,5 +85,7 @@ handle(
 
 // The race listens first, so that it does not time the dashboard's own listeners.
 showRace(local);
-showLocal();
-local.start();
+local.open().then(() => {
+  local.start();
+  showLocal();
+});

@@ -45,7 +45,7 @@ class Race {
 /** Races the timer in the page against `setInterval`, and keeps the two figures and the plot up to date. */
 export function showRace(source) {
   const race = new Race();
-  const plot = createPlot(find('#race-plot'), [{ colour: 'ours' }, { colour: 'theirs', dash: [7, 5] }]);
+  const plot = createPlot(find('#race-plot'), [{ colour: 'accent' }, { colour: 'warning', dash: [7, 5] }]);
   for (const name of ['started', 'paused', 'stopped', 'reset']) source.on(name, () => race.halt());
   source.on('tick', (event) => {
     race.onTick(event);

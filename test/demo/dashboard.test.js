@@ -1,6 +1,7 @@
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { serveDemo } from '../../demo/serve.mjs';
+import { eventually, visitorOf } from '../add-ons/remote/dashboard/visitor.js';
 import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
 import { ROOT, start } from '../support/machine.js';
 import { describeWith } from '../support/needs.js';
@@ -40,13 +41,8 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     expect(problems).toEqual([]);
   });
 
-  const eventually = (read) => expect.poll(read, { timeout: 20_000 });
-  const text = (selector) => eventually(() => page.textContent(selector));
+  const { field, lines, press, pressInDetails, row, strip, text } = visitorOf(() => page);
   const number = (selector) => eventually(async () => Number.parseFloat(await page.textContent(selector)));
-  const press = (name) => page.getByRole('button', { name, exact: true }).press('Enter');
-  const row = (id) => page.locator('#tasks tr', { has: page.getByText(id, { exact: true }) });
-  const field = (id, name) => eventually(() => row(id).locator(`[data-field=${name}]`).textContent());
-  const timeline = (id) => eventually(() => row(id).locator('canvas').getAttribute('aria-label'));
   async function addTask(id, kind, cadence) {
     await page.fill('#task-id', id);
     await page.selectOption('#task-kind', kind);
@@ -63,6 +59,7 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
       Start: 'running',
     })) {
       await press(button);
+      if (button === 'Stop') await press('Stop the timer');
       await text('#state').toBe(state);
       expect(await page.getAttribute(':focus', 'id')).toBe(button.toLowerCase());
     }
@@ -75,8 +72,9 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     await page.fill('#interval', '1 s');
     await press('Set');
     await text('#interval-error').toBe('');
-    await press('Restart from tick 0');
-    await field('heartbeat', 'next').toMatch(/in [345]\.\d s/);
+    await press('Restart');
+    await press('Restart the timer');
+    await field('heartbeat', 'next').toMatch(/in [345] s/);
   });
 
   it('moves its tasks to the worker clock and back', async () => {
@@ -92,12 +90,25 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
   it('catches up after a blocked thread, where setInterval stays behind', async () => {
     await number('#ticks').toBeGreaterThan(3);
     await page.click('#block');
-    await timeline('heartbeat').toMatch(/replays: [3-9]/);
     await number('#their-error').toBeGreaterThan(1500);
     await number('#our-error').toBeLessThan(500);
-    await timeline('slow-poll').toMatch(/skips: [1-9]/);
-    await timeline('flaky-api').toMatch(/retries: [1-9].*failures: [1-9]/);
-    await field('flaky-api', 'error').toMatch(/503/);
+    await text('#missed').toBe('0');
+    await strip('slow-poll').toMatch(/\d skipped/);
+  });
+
+  it('shows a task that is retried and then fails, with its past runs', async () => {
+    await field('flaky-api', 'problem').toBe('Attempt 1 of 2 failed: 503 Service Unavailable');
+    await field('flaky-api', 'state').toBe('Failed');
+    await press('flaky-api');
+    await lines('#past-runs li').toContainEqual(expect.stringMatching(/^Failed on attempt 2 .* 503 Service/));
+  });
+
+  it('aborts a task that hangs', async () => {
+    await page.selectOption('#task-work', 'hangs');
+    await addTask('hung', 'duration', '1h');
+    await press('Run now hung');
+    await press('Abort hung');
+    await field('hung', 'state').toBe('Aborted');
   });
 
   it('adds, runs, disables and removes tasks, whose ids stay text', async () => {
@@ -105,17 +116,18 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     await addTask(id, 'duration', '1h 30m');
     await addTask('b', 'ticks', ' 7');
     await addTask('c', 'cron', '0 9 * * Monday');
-    await field(id, 'description').toBe('every 1 hour 30 minutes');
-    await field('b', 'description').toBe('every 7 ticks');
+    await field(id, 'description').toBe('Every 1 hour 30 minutes');
+    await field('b', 'description').toBe('Every 7 ticks');
     await field('c', 'description').toBe('At 09:00 AM, only on Monday');
     expect(await page.locator('img').count()).toBe(0);
     await press(`Run now ${id}`);
-    await field(id, 'runs').toBe('1');
-    await press(`Disable ${id}`);
-    await field(id, 'status').toBe('disabled');
-    await press(`Enable ${id}`);
-    await field(id, 'status').toBe('idle');
-    await press(`Remove ${id}`);
+    await strip(id).toBe('1 succeeded');
+    await press(id);
+    await pressInDetails('Disable');
+    await field(id, 'state').toBe('Disabled');
+    await pressInDetails('Enable');
+    await field(id, 'state').toBe('Fine');
+    await pressInDetails('Remove');
     await eventually(() => row(id).count()).toBe(0);
   });
 
@@ -148,23 +160,27 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
     await text('#attach-token-error').toMatch(/wrong token/);
     await page.fill('#attach-token', token);
     await press('Attach');
-    await timeline('primes').toMatch(/runs: [1-9]/);
+    await strip('primes').toMatch(/\d succeeded/);
     expect(await page.isVisible('#add-form')).toBe(false);
     expect([await page.isVisible('#race-plot'), await page.isVisible('#lateness-plot')]).toEqual([false, true]);
 
     await press('Stop');
+    await press('Stop the timer');
     await text('#state').toBe('stopped');
-    const runs = await row('memory').locator('[data-field=runs]').textContent();
-    await press('Run now memory');
-    await field('memory', 'runs').toBe(`${Number(runs) + 1}`);
-    await press('Disable memory');
-    await field('memory', 'status').toBe('disabled');
+    await press('memory');
+    const counts = '#details [data-field=counts]';
+    const runs = Number.parseFloat(await page.textContent(counts));
+    await pressInDetails('Run now');
+    await number(counts).toBe(runs + 1);
+    await pressInDetails('Disable');
+    await field('memory', 'state').toBe('Disabled');
+    await press('Close');
 
     service.kill('SIGTERM');
     expect(await service.ended).toBe(0);
     await text('#state').toBe('disconnected');
     await press('Detach');
-    await field('heartbeat', 'description').toBe('every 5 ticks');
+    await field('heartbeat', 'description').toBe('Every 5 ticks');
   });
 
   it('has a ten-line page that counts ticks', async () => {

@@ -1,17 +1,18 @@
 // The page that `expose` serves, from the packed package, in Chromium.
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { CHROMIUM, QUIET_FLAGS } from '../../support/chromium.js';
 import { freePort, run } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
 import { installPacked } from '../../support/package.js';
 import { fail, noop } from '../../support/setup.js';
+import { runShop } from './dashboard/shop.js';
+import { visitorOf } from './dashboard/visitor.js';
 import { serve, token } from './support.js';
 
-const ENTRIES = ['tickwell', 'tickwell/cron', 'tickwell/testing', 'tickwell/remote'];
+const ENTRIES = ['tickwell', 'tickwell/cron', 'tickwell/extras', 'tickwell/testing', 'tickwell/remote'];
 
 let packed;
 let lib;
@@ -42,12 +43,6 @@ describe('the option dashboard', () => {
     expect([exposed.dashboardUrl, (await fetch(url.replace('ws', 'http'))).status]).toEqual([undefined, 426]);
   });
 
-  it("is refused with a server of the app's", async () => {
-    await expect(serve({ server: createServer(), dashboard: true }, lib)).rejects.toThrow(
-      /Pass port in place of server/,
-    );
-  });
-
   it('still serves the page once the app has been bundled', async () => {
     const contents = `
       import { TaskTimer } from 'tickwell';
@@ -73,7 +68,7 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
   afterAll(() => browser?.close());
   beforeEach(async () => {
     [problems, addresses] = [[], []];
-    page = await browser.newPage();
+    page = await browser.newPage({ locale: 'en-US', timezoneId: 'Europe/Berlin' });
     page.on('pageerror', (error) => problems.push(error));
     page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && problems.push(message.text()));
     for (const name of ['request', 'websocket']) page.on(name, (request) => addresses.push(request.url()));
@@ -83,13 +78,7 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     expect(problems).toEqual([]);
   });
 
-  const eventually = (read) => expect.poll(read, { timeout: 20_000 });
-  const text = (selector) => eventually(() => page.textContent(selector));
-  const press = (name) => page.getByRole('button', { name, exact: true }).press('Enter');
-  const row = (id) => page.locator('#tasks tr', { has: page.getByText(id, { exact: true }) });
-  const field = (id, name) => eventually(() => row(id).locator(`[data-field=${name}]`).innerText());
-  const timeline = (id) => eventually(() => row(id).locator('canvas').getAttribute('aria-label'));
-  const shownIds = () => eventually(() => page.locator('#tasks [data-field=id]').allTextContents());
+  const { field, focused, lines, press, pressInDetails, row, shownIds, strip, text } = visitorOf(() => page);
   async function enterToken(typed) {
     await page.fill('#token', typed);
     await press('Connect');
@@ -100,6 +89,15 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     await enterToken(token);
     await text('#state').toBe('idle');
     return served;
+  }
+
+  async function openShop(options) {
+    const shop = await runShop(lib, { token, ...options });
+    onTestFinished(() => shop.exposed.close());
+    await page.goto(shop.exposed.dashboardUrl);
+    await enterToken(token);
+    await text('#headline').toBe('3 tasks need attention');
+    return shop;
   }
 
   it('asks for the token, puts it in no address or storage, and loads nothing else', async () => {
@@ -120,27 +118,147 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     expect(await page.evaluate(kept)).toEqual(['', '', 0]);
   });
 
-  it('steers the timer and its tasks, and says that starting a running timer restarts it', async () => {
-    const { timer, clock } = await openDashboard();
-    await press('Start');
-    await text('#start').toBe('Restart from tick 0');
+  it('puts first the job that failed last night, the one that hangs and the one that is retried', async () => {
+    await openShop();
+    await lines('.tiles button').toEqual(['2 Failing 1 retrying', '1 Stuck', '1 Running', '3 Fine 1 disabled']);
+    expect(await page.title()).toBe('(3) tickwell dashboard');
+    await lines('#tasks .state').toEqual([
+      'Failed',
+      'Stuck for 47 min',
+      'Retrying for 5 min',
+      'Fine',
+      'Running for 2 min',
+      'Fine',
+      'Disabled',
+    ]);
+    await field('nightly-backup', 'last').toBe('Failed 7 h ago');
+    await field('nightly-backup', 'lastAt').toBe('Mar 12, 03:02 GMT+1');
+    await field('nightly-backup', 'problem').toMatch(/^ENOSPC: no space left/);
+    await strip('nightly-backup').toBe('13 succeeded, 1 failed');
+    await field('sync-stock', 'problem').toBe('Still running after 47 min. Its recent runs took 15 s at most.');
+    await field('send-invoices', 'problem').toMatch(/^Attempt 3 of 5 failed: The mail server/);
+    await field('send-invoices', 'next').toMatch(/^retry in [12] min$/);
+
+    await press('1 Stuck');
+    await shownIds().toEqual(['sync-stock']);
+    await press('1 Stuck');
+    await text('#task-range').toBe('1 to 7 of 7');
+    await press('Abort sync-stock');
+    await field('sync-stock', 'state').toBe('Aborted');
+  });
+
+  it('opens a task by keyboard to its options, next times, durations and past runs, and follows it', async () => {
+    const { clock } = await openShop();
+    await press('nightly-backup');
+    await lines('#options :is(dt, dd)').toEqual(expect.arrayContaining(['At 02:00 AM (UTC)', 'timeout', '1 h']));
+    await lines('#next-times li').toHaveLength(5);
+    await text('#next-times li').toBe('Fri, Mar 13, 2026, 03:00:00 GMT+1');
+    await lines('#past-runs li:first-child').toEqual([
+      expect.stringMatching(/^Failed Thu, Mar 12, 2026, 03:00:00 GMT\+1 2 min 24 s ENOSPC: .* Stack$/),
+    ]);
+    const heights = await page.locator('#durations i').evaluateAll((bars) => bars.map((bar) => bar.offsetHeight));
+    expect([heights.length, (heights.at(-1) / Math.max(...heights)).toFixed(1)]).toEqual([14, '0.3']);
+
+    await page.press('#past-runs summary', 'Enter');
+    await page.press('#details [data-command=runNow]', 'Enter');
+    await text('#details [data-field=current]').toMatch(/^running/);
+    await clock.advance('3m');
+    await lines('#past-runs li').toHaveLength(15);
+    await lines('#past-runs details[open]').toEqual([expect.stringContaining('shop.js')]);
+    await page.keyboard.press('Escape');
+    await focused().toBe('nightly-backup');
+  });
+
+  it('shows how runs ended before the page was opened, also without a history', async () => {
+    const { timer, clock, exposed } = await serveDashboard();
+    timer.on('taskError', noop).add({ id: 'b', callback: ({ run }) => run.number === 3 && fail('it broke') });
+    timer.start();
     await clock.advance(300);
-    await text('#ticks').toBe('3');
-    expect(await page.isVisible('#start-hint')).toBe(false);
-    for (const [button, state] of Object.entries({ Pause: 'paused', Resume: 'running', Stop: 'stopped' })) {
+    await page.goto(exposed.dashboardUrl);
+    await enterToken(token);
+    await field('b', 'problem').toBe('it broke');
+    await strip('b').toBe('2 succeeded, 1 failed');
+    await row('b').locator('.strip').click();
+    await lines('#past-runs li').toEqual([expect.stringMatching(/^Failed .* it broke$/)]);
+    expect([await page.isVisible('#no-history'), await page.isVisible('#durations')]).toEqual([true, false]);
+    timer.remove('b');
+    await text('#notice').toBe('b has been removed.');
+    expect(await page.isVisible('#details')).toBe(false);
+  });
+
+  it('asks before it stops or restarts the timer, and says when the timer runs no task', async () => {
+    const { timer, clock } = await openDashboard();
+    await text('#warning').toMatch(/has not been started/);
+    await press('Start');
+    await text('#warning').toBe('');
+    await clock.advance(300);
+    for (const button of ['Stop', 'Restart']) {
       await press(button);
-      await text('#state').toBe(state);
-      expect(timer.state).toBe(state);
+      await text('#question').toBe(`${button} the timer?`);
+      await page.keyboard.press('Enter');
+      await focused().toBe(button);
     }
-    await text('#start').toBe('Start');
-    expect(await page.innerText('#commands')).toContain('Starting counts from tick 0 again.');
+    await press('Pause');
+    await text('#warning').toMatch(/is paused/);
+    expect([timer.state, timer.tickCount]).toEqual(['paused', 3]);
+    await press('Resume');
+    await text('#state').toBe('running');
+    await text('#ticks').toBe('3');
+    await press('Restart');
+    await press('Restart the timer');
+    await text('#ticks').toBe('0');
+    await press('Stop');
+    await press('Stop the timer');
+    await text('#state').toBe('stopped');
+    expect([timer.state, await page.textContent('#start')]).toEqual(['stopped', 'Start']);
+  });
+
+  it('runs, disables and enables a task', async () => {
+    const { timer } = await openDashboard();
     await press('Run now a');
-    await field('a', 'runs').toBe('4');
-    await press('Disable a');
-    await field('a', 'status').toBe('disabled');
+    await strip('a').toBe('1 succeeded');
+    await press('a');
+    await pressInDetails('Disable');
+    await text('#details [data-field=state]').toBe('Disabled');
+    await pressInDetails('Run now');
+    await text('#details .notice').toBe('a did not run, because it is busy or disabled.');
+    expect(await page.isVisible('[data-command=remove]')).toBe(false);
+    await press('Close');
+    await press('Enable a');
+    await field('a', 'state').toBe('Fine');
+    expect(timer.get('a').enabled).toBe(true);
+  });
+
+  it('keeps the focus on a row that moves, and does not run a task on a double click at Abort', async () => {
+    const { timer, clock } = await openDashboard();
+    timer.add({ id: 'b', warnAfter: '1m', callback: () => new Promise(noop) });
+    await press('Run now b');
+    await field('b', 'state').toBe('Running');
+    await clock.advance('2m');
+    await shownIds().toEqual(['b', 'a']);
+    await focused().toBe('Abort');
+    await row('b').getByText('Abort').hover();
+    await page.mouse.down();
+    await page.mouse.up();
+    await focused().toBe('Run now');
+    await page.mouse.down({ clickCount: 2 });
+    await page.mouse.up({ clickCount: 2 });
     await press('Run now a');
-    await text('#notice').toBe('a did not run, because it is busy or disabled.');
-    expect(await page.isVisible('[data-action=remove]')).toBe(false);
+    await strip('a').toBe('1 succeeded');
+    expect(timer.get('b').stats.runs).toBe(1);
+  });
+
+  it('moves no row while the mouse is moving over the rows', async () => {
+    const { timer } = await openDashboard();
+    timer.on('taskError', noop).add({ id: 'b', callback: () => fail('it broke') });
+    await shownIds().toEqual(['a', 'b']);
+    const moveMouse = () => document.querySelector('#tasks').dispatchEvent(new MouseEvent('mousemove'));
+    const moving = await page.evaluate(`(${moveMouse})(), setInterval(${moveMouse}, 50)`);
+    await timer.get('b').runNow();
+    await field('b', 'state').toBe('Failed');
+    await shownIds().toEqual(['a', 'b']);
+    await page.evaluate((handle) => clearInterval(handle), moving);
+    await shownIds().toEqual(['b', 'a']);
   });
 
   it('shows the lateness that the timer reports, and no race with setInterval', async () => {
@@ -152,15 +270,21 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     expect(await page.innerText('body')).not.toContain('setInterval');
   });
 
-  it('shows ids, descriptions and errors as text', async () => {
-    const { timer } = await openDashboard();
+  it('shows ids, descriptions, errors and stacks as text', async () => {
+    const timer = new lib.TaskTimer({ silentErrors: true });
+    const exposed = await lib.expose(timer, { token, port: 0, dashboard: true, history: await lib.history(timer) });
+    onTestFinished(() => exposed.close());
     const markup = '<img src=x onerror=alert(1)>';
     const schedule = { description: '<b>1</b>', next: (after) => +after + 1000 };
-    timer.on('taskError', noop).add({ id: markup, schedule, callback: () => fail(`</td>${markup}`) });
+    timer.add({ id: markup, schedule, callback: () => fail(`</td>${markup}`) });
+    await page.goto(exposed.dashboardUrl);
+    await enterToken(token);
     await press(`Run now ${markup}`);
-    await field(markup, 'error').toBe(`Last error: </td>${markup}`);
-    await timeline(markup).toMatch(/failures: 1/);
+    await field(markup, 'problem').toBe(`</td>${markup}`);
     expect(await row(markup).locator('[data-field=description]').textContent()).toBe('<b>1</b>');
+    await press(markup);
+    await text('#past-runs pre').toContain(`</td>${markup}`);
+    await text('#options').toContain('<b>1</b>');
     expect(await page.locator('img, b').count()).toBe(0);
   });
 
@@ -172,13 +296,12 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
       .remove('a')
       .start();
     await clock.advance(100);
-    await field('flaky', 'error').toBe('Attempt 1: <i>503</i>');
-    await field('flaky', 'next').toMatch(/^retry in \d\d\.\d s$/);
-    await field('flaky', 'status').toBe('running');
-    await timeline('flaky').toBe('runs: 1, replays: 0, skips: 0, retries: 1, failures: 0');
+    await field('flaky', 'problem').toBe('Attempt 1 of 2 failed: <i>503</i>');
+    await field('flaky', 'next').toBe('retry in 1 min');
+    await field('flaky', 'state').toBe('Retrying');
     await clock.advance(90_000);
-    await field('flaky', 'error').toBe('Last error: <i>503</i>');
-    await field('flaky', 'failures').toBe('0');
+    await field('flaky', 'state').toBe('Completed');
+    await strip('flaky').toBe('1 succeeded');
   });
 
   it('describes every cadence in the same manner', async () => {
@@ -198,38 +321,46 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     await text('#task-range').toBe('1 to 25 of 10,000');
     await text('#runs').toBe('20,000');
     expect([await page.locator('#tasks tr').count(), await page.isVisible('#gaps')]).toEqual([25, true]);
+    await lines('.tiles button').toEqual(['1 Failing', '0 Stuck', '0 Running', '9,999 Fine']);
+    await text('#tasks [data-field=id]').toBe('job-7777');
     await press('Next');
     await text('#task-range').toBe('26 to 50 of 10,000');
-    await field('job-50', 'runs').toBe('2');
+    await strip('job-49').toBe('2 succeeded');
 
     await page.selectOption('#filter', 'With failures');
     await shownIds().toEqual(['job-7777']);
-    await field('job-7777', 'error').toBe('Last error: it broke');
+    await field('job-7777', 'problem').toBe('it broke');
     await page.fill('#search', ' JOB-10000');
     await text('#task-range').toBe('No task matches.');
     await page.selectOption('#filter', 'All tasks');
-    await press('Disable job-10000');
-    await field('job-10000', 'status').toBe('disabled');
+    await press('job-10000');
+    await pressInDetails('Disable');
+    await field('job-10000', 'state').toBe('Disabled');
     expect(timer.get('job-10000').enabled).toBe(false);
   });
 
-  it('offers no commands for a read-only timer', async () => {
+  it('offers no commands for a read-only timer, and still opens a task', async () => {
     await openDashboard({ readOnly: true });
-    await shownIds().toEqual(['a']);
-    expect([await page.getByRole('button').count(), await page.isVisible('#read-only')]).toEqual([0, true]);
+    await lines(':not(.tiles) > button:visible').toEqual(['a']);
+    expect(await page.isVisible('#read-only')).toBe(true);
+    await press('a');
+    await text('#options').toContain('tickInterval');
+    await lines('#details button:visible').toEqual(['Close']);
   });
 
   it('comes back by itself after a restart, and asks again if the token has changed', async () => {
     const port = await freePort();
     await (await openDashboard({ port })).exposed.close();
     await text('#state').toBe('disconnected');
-    await text('#notice').toMatch(/the server is closing\. Trying again/);
+    await text('#warning').toMatch(/the server is closing\. Trying again/);
     const second = await serveDashboard({ port });
     await text('#state').toBe('idle');
-    await text('#notice').toBe('');
+    await text('#warning').not.toMatch(/Trying again/);
+    await press('a');
     await second.exposed.close();
     (await serveDashboard({ port, token: `new ${token}` })).timer.start();
     await text('#token-error').toMatch(/wrong token/);
+    expect(await page.isVisible('#details')).toBe(false);
     await enterToken(`new ${token}`);
     await text('#state').toBe('running');
   });
@@ -240,5 +371,8 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     timer.add(Array.from({ length: 30 }, (_, index) => ({ id: 'x'.repeat(200 + index), callback: noop }))).start();
     await text('#task-range').toBe('1 to 25 of 31');
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+    await press('x'.repeat(200));
+    await lines('#next-times li').toHaveLength(5);
+    expect(await page.locator('#details').evaluate((panel) => panel.scrollWidth)).toBe(320);
   });
 });

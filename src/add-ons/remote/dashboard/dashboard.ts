@@ -1,39 +1,55 @@
-import { Event } from '../../../index.js';
+import type { State } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import type { RemoteEvent } from '../protocol.js';
-import { find, setText } from './dom.js';
-import { formatCount, formatLateness } from './format.js';
-import { createPlot } from './plot.js';
-import { PlotPoints } from './plot-points.js';
+import { find, findAll, setText } from './dom.js';
+import { SECOND } from './format.js';
+import { reportOn } from './health.js';
+import { showNotice } from './notice.js';
 import type { Source, TaskCommand, TimerCommand } from './source.js';
+import { summarise } from './summary.js';
+import { SummaryTiles } from './summary-tiles.js';
+import { TaskDetails } from './task-details.js';
 import { TaskFilter } from './task-filter.js';
-import { TIMELINE_LENGTH } from './task-history.js';
 import { TaskTable } from './task-table.js';
-import { onThemeChange } from './theme.js';
-import { drawLegend } from './timeline.js';
+import { TickFigures } from './tick-figures.js';
 import { onTimerCommand, renderTimerControls } from './timer-controls.js';
 
 /** The ms between two drawings. However many events come, the page draws no more often. */
-const DRAWING_INTERVAL = 100;
+const DRAWING_INTERVAL = 250;
+/** For how long the page says that the server has left events out. */
+const GAP_WARNING_TIME = 10 * SECOND;
+
+/** A timer that does not run has no failures, and would otherwise look healthy. */
+const WARNINGS: Record<State, string> = {
+  running: '',
+  idle: 'The timer has not been started, so it runs no task.',
+  paused: 'The timer is paused, so it runs no task.',
+  stopped: 'The timer is stopped, so it runs no task.',
+};
+const OLD_SERVER = 'This server is too old to tell which tasks are failing or stuck. Upgrade its tickwell.';
 
 /** Shows a timer in page.html, and sends it the commands of the page's buttons. */
 export class Dashboard {
-  readonly #plot = createPlot(find('#lateness-plot'), [{ colour: 'ours' }]);
+  readonly #ticks = new TickFigures();
   readonly #filter = new TaskFilter(() => this.#render());
-  readonly #table = new TaskTable((command, id) => this.#send(command, id));
+  readonly #tiles = new SummaryTiles((group) => this.#filter.toggle(group));
+  readonly #details = new TaskDetails((command, id) => this.#send(command, id));
+  readonly #table = new TaskTable({
+    onOpen: (id) => {
+      this.#details.open(id);
+      this.#render();
+    },
+    onCommand: (command, id) => this.#send(command, id),
+  });
   #source: Source | undefined;
-  #isConnected = true;
-  #latenessPoints = new PlotPoints({ lines: 1 });
-  #lastTick: RemoteEvent | undefined;
-  /** Whether the last tick was part of a catch-up: a replayed tick, or the one after it. */
-  #isCatchingUp = false;
+  /** While there is no connection, the page stays at the time at which it was lost. Else every run would seem stuck. */
+  #disconnection: { at: number; message: string } | undefined;
   #lastGapAt = -Infinity;
 
   constructor() {
     onTimerCommand((command) => this.#send(command));
-    onThemeChange(() => drawLegend(find('#marks')));
-    // Countdowns and timelines move on between events too.
-    setInterval(() => document.hidden || this.#render(), DRAWING_INTERVAL);
+    // Runs grow old between events too. A hidden tab goes on, for the count in its title.
+    setInterval(() => this.#render(), DRAWING_INTERVAL);
   }
 
   /** Shows a timer, in place of the one that was shown. `label` says which it is. */
@@ -41,52 +57,51 @@ export class Dashboard {
     this.#listen('off');
     this.#source = source;
     this.#listen('on');
-    this.#isConnected = true;
-    this.#latenessPoints = new PlotPoints({ lines: 1 });
-    this.#lastTick = undefined;
+    this.#disconnection = undefined;
     this.#lastGapAt = -Infinity;
-    this.#table.reconcile([]);
+    this.#ticks.clear();
     find('main').hidden = false;
-    find('main').classList.toggle('can-remove', !!source.remove);
     setText(find('#source'), label);
     showNotice('');
-    drawLegend(find('#marks'));
     this.#render();
   }
 
+  /** Takes the timer off the page, until the next `show`. */
+  hide(): void {
+    for (const dialog of findAll<HTMLDialogElement>('dialog')) dialog.close();
+    find('main').hidden = true;
+  }
+
   #listen(method: 'on' | 'off'): void {
-    for (const name of Object.values(Event)) this.#source?.[method](name, this.#hearEvent);
+    for (const name of ['tick', 'paused', 'stopped'] as const) this.#source?.[method](name, this.#hearTicking);
     this.#source?.[method]('snapshot', this.#hearSnapshot);
     this.#source?.[method]('disconnected', this.#hearDisconnection);
   }
 
-  readonly #hearEvent = (event: RemoteEvent): void => {
-    this.#table.hear(event, { isCatchingUp: this.#isCatchingUp });
-    if (event.name === 'paused' || event.name === 'stopped') this.#latenessPoints.addGap();
-    if (event.name !== 'tick') return;
-    this.#isCatchingUp = !!(event.replayed || this.#lastTick?.replayed);
-    this.#lastTick = event;
-    this.#latenessPoints.add(event.lateness as number);
+  readonly #hearTicking = ({ name, lateness = 0 }: RemoteEvent): void => {
+    if (name === 'tick') this.#ticks.addTick(lateness);
+    else this.#ticks.addGap();
   };
 
   readonly #hearSnapshot = ({ dropped }: { dropped: number }): void => {
-    if (!this.#isConnected) showNotice('');
-    this.#isConnected = true;
+    if (this.#disconnection) showNotice('');
+    this.#disconnection = undefined;
     if (dropped > 0) this.#lastGapAt = performance.now();
-    this.#table.reconcile(this.#source?.snapshot.tasks ?? []);
   };
 
   readonly #hearDisconnection = ({ error }: { error: Error & { code: string } }): void => {
-    this.#isConnected = false;
-    this.#latenessPoints.addGap();
-    showNotice(error.code === 'UNAUTHORIZED' ? error.message : `${error.message} Trying again…`);
+    const message = error.code === 'UNAUTHORIZED' ? error.message : `${error.message} Trying again…`;
+    this.#disconnection = { at: this.#disconnection?.at ?? (this.#source as Source).now, message };
+    this.#ticks.addGap();
   };
 
   async #send(command: TimerCommand | TaskCommand, id = ''): Promise<void> {
-    if (this.#isConnected) showNotice('');
+    showNotice('');
     try {
-      const result = await this.#source?.[command]?.(id);
-      if (result === null) showNotice(`${id} did not run, because it is busy or disabled.`);
+      const hasNoRun = (await this.#source?.[command]?.(id)) === null;
+      const isQueued = hasNoRun && this.#source?.healthOf(id)?.fleet;
+      if (isQueued) showNotice(`${id} is queued for a replica that can run it.`);
+      else if (hasNoRun) showNotice(`${id} did not run, because it is busy or disabled.`);
     } catch (error) {
       showNotice(messageOf(error));
     }
@@ -94,19 +109,21 @@ export class Dashboard {
   }
 
   #render(): void {
-    if (!this.#source) return;
-    const { state, tickCount, taskRunCount, stats, tasks } = this.#source.snapshot;
-    renderTimerControls(this.#isConnected ? state : 'disconnected');
-    setText(find('#ticks'), formatCount(tickCount));
-    setText(find('#missed'), formatCount(stats.missed));
-    setText(find('#runs'), formatCount(taskRunCount));
-    setText(find('#lateness'), formatLateness(this.#lastTick?.lateness));
-    find('#gaps').hidden = performance.now() - this.#lastGapAt > TIMELINE_LENGTH;
-    this.#plot(this.#latenessPoints);
-    this.#table.render(this.#filter.pick(tasks));
-  }
-}
+    const source = this.#source;
+    if (!source) return;
+    const { snapshot, setup } = source;
+    const now = this.#disconnection?.at ?? source.now;
+    const reports = snapshot.tasks.map((task) => reportOn(task, source.healthOf(task.id), now));
 
-function showNotice(text: string): void {
-  setText(find('#notice'), text);
+    document.body.classList.toggle('read-only', !!setup?.readOnly);
+    document.body.classList.toggle('disconnected', !!this.#disconnection);
+    find('#read-only').hidden = !setup?.readOnly;
+    find('#gaps').hidden = performance.now() - this.#lastGapAt > GAP_WARNING_TIME;
+    setText(find('#warning'), this.#disconnection?.message ?? (setup ? WARNINGS[snapshot.state] : OLD_SERVER));
+    renderTimerControls(this.#disconnection ? 'disconnected' : snapshot.state);
+    this.#tiles.render(summarise(reports), this.#filter.value, now);
+    this.#table.render(this.#filter.pick(reports), now);
+    this.#details.render(source, reports, now);
+    this.#ticks.render(snapshot);
+  }
 }

@@ -67,19 +67,3 @@ export function formatRoughly(ms: number): string {
 export const formatAgo = (ms: number): string => (ms < SECOND ? 'just now' : `${formatRoughly(ms)} ago`);
 
 export const formatWait = (ms: number): string => (ms > 0 ? `in ${formatRoughly(ms)}` : 'now');
-
-/** Up to this many ms ahead, a time is shown as a countdown. */
-const COUNTDOWN = 100 * SECOND;
-
-/** A time to come: "in 2.5 s" if it is near, else the time of day, with the date if that is needed. */
-export function formatFutureTime(time: string | number | null | undefined): string {
-  if (!time) return '–';
-  const date = new Date(time);
-  const wait = Math.max(0, date.getTime() - Date.now());
-  if (wait < COUNTDOWN) return `in ${(wait / SECOND).toFixed(1)} s`;
-  return date.toLocaleString([], { timeStyle: 'short', dateStyle: wait > DAY ? 'short' : undefined });
-}
-
-export function formatNextAttempt(time: number): string {
-  return time > Date.now() ? `retry ${formatFutureTime(time)}` : 'retrying';
-}

@@ -10,7 +10,7 @@ const button = find('button', form);
 const dashboard = new Dashboard();
 
 function askForToken(problem = ''): void {
-  find('main').hidden = true;
+  dashboard.hide();
   form.hidden = false;
   field.ariaInvalid = String(!!problem);
   setText(find('#token-error'), problem);
@@ -25,7 +25,7 @@ async function showTimer(token: string): Promise<void> {
   client.on('disconnected', ({ error }) => error.code === 'UNAUTHORIZED' && askForToken(error.message));
   field.value = '';
   form.hidden = true;
-  dashboard.show(client, `The timer at ${location.host}`);
+  dashboard.show(client, `${client.setup?.fleet ? 'A fleet, seen from' : 'The timer at'} ${location.host}`);
 }
 
 form.addEventListener('submit', async (event) => {

@@ -7,9 +7,10 @@ interface Line {
   dash?: number[];
 }
 
-function axis(unit: string, size: number): uPlot.Axis {
+function axis(unit: string, { size, space }: { size: number; space: number }): uPlot.Axis {
   return {
     size,
+    space,
     font: '12px Inter, system-ui, sans-serif',
     stroke: () => colour('muted'),
     grid: { stroke: () => colour('line'), width: 1 },
@@ -29,7 +30,7 @@ export function createPlot(element: HTMLElement, lines: Line[]): (points: PlotPo
       x: { time: false, range: (_, min, max) => [min ?? 0, Math.max(max, min + 10)] },
       y: { range: (_, min, max) => [Math.min(0, min), Math.max(10, max * 1.1)] },
     },
-    axes: [axis('s', 26), axis('ms', 68)],
+    axes: [axis('s', { size: 26, space: 110 }), axis('ms', { size: 62, space: 30 })],
     series: [
       {},
       ...lines.map((line) => ({

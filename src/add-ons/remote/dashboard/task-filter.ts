@@ -1,16 +1,9 @@
-import type { RemoteTask } from '../protocol.js';
 import { find, onPress, setAvailable, setText } from './dom.js';
-import { formatCount, formatDescription } from './format.js';
+import { formatCount } from './format.js';
+import type { Report } from './health.js';
+import { type Filter, select } from './selection.js';
 
 const PAGE_SIZE = 25;
-
-/** By the values of the page's `#filter`. */
-const FILTERS = {
-  all: () => true,
-  failed: ({ stats }: RemoteTask) => stats.failures > 0,
-  running: ({ status }: RemoteTask) => status === 'running',
-  disabled: ({ enabled }: RemoteTask) => !enabled,
-};
 
 /** The search field, the filter and the pages. They pick the few tasks that get a row, however many the timer has. */
 export class TaskFilter {
@@ -29,29 +22,30 @@ export class TaskFilter {
     onPress(find('#next'), () => goTo(this.#page + 1));
   }
 
+  get value(): Filter {
+    return this.#filter.value as Filter;
+  }
+
+  /** Lists all the tasks of one count or, if it does so already, all tasks again. */
+  toggle(filter: Filter): void {
+    this.#search.value = '';
+    this.#filter.value = filter === this.value ? 'all' : filter;
+    this.#filter.dispatchEvent(new Event('change'));
+  }
+
   /** Returns the tasks to show, and says on the page which those are. */
-  pick(tasks: RemoteTask[]): RemoteTask[] {
-    const matches = this.#match(tasks);
+  pick(reports: Report[]): Report[] {
+    const matches = select(reports, this.value, this.#search.value);
     const lastPage = Math.max(0, Math.ceil(matches.length / PAGE_SIZE) - 1);
     this.#page = Math.min(this.#page, lastPage);
     const first = this.#page * PAGE_SIZE;
     const shown = matches.slice(first, first + PAGE_SIZE);
 
     const range = `${formatCount(first + 1)} to ${formatCount(first + shown.length)} of ${formatCount(matches.length)}`;
-    const whyNone = tasks.length ? 'No task matches.' : 'The timer has no tasks.';
-    setText(find('#task-range'), shown.length ? range : whyNone);
+    setText(find('#task-range'), shown.length ? range : 'No task matches.');
     find('#pages').hidden = lastPage === 0;
     setAvailable(find('#previous'), this.#page > 0);
     setAvailable(find('#next'), this.#page < lastPage);
     return shown;
-  }
-
-  #match(tasks: RemoteTask[]): RemoteTask[] {
-    const passing = tasks.filter(FILTERS[this.#filter.value as keyof typeof FILTERS]);
-    const words = this.#search.value.trim().toLowerCase();
-    if (!words) return passing;
-    return passing.filter(({ id, description }) =>
-      `${id}\n${formatDescription(description)}`.toLowerCase().includes(words),
-    );
   }
 }

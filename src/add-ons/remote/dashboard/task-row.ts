@@ -1,54 +1,63 @@
-import type { RemoteTask } from '../protocol.js';
-import { find, onPress, setText } from './dom.js';
-import { formatCount, formatDescription, formatFutureTime, formatNextAttempt } from './format.js';
+import { onCommand, setCommand } from './command-button.js';
+import { copyTemplate, create, find, setFields } from './dom.js';
+import { SECOND } from './format.js';
+import { needsAttention, type Report, STATES } from './health.js';
 import type { TaskCommand } from './source.js';
-import type { TaskHistory } from './task-history.js';
-import { drawTimeline } from './timeline.js';
+import { describeTask } from './wording.js';
+
+/** By the letters of a task's `recent`. */
+const OUTCOMES: Record<string, string> = { s: 'succeeded', f: 'failed', a: 'aborted', '-': 'skipped' };
+/** A row offers to abort only a run that has lasted so long, or a quick task's button would flicker. */
+const LONG_RUN = 2 * SECOND;
+
+export interface RowHandlers {
+  onOpen(id: string): void;
+  onCommand(command: TaskCommand, id: string): void;
+}
+
+/** The one command that a row offers. The task's details have them all. */
+function likeliestCommand({ task, state, currentRun }: Report, now: number): TaskCommand {
+  if (currentRun && (state === 'retrying' || state === 'stuck' || now - currentRun.startedAt > LONG_RUN))
+    return 'abort';
+  return task.enabled === false ? 'enable' : 'runNow';
+}
 
 /** One task's row in the table. */
 export class TaskRow {
-  readonly element = find('tr', find<HTMLTemplateElement>('#task-row').content).cloneNode(true) as HTMLElement;
-  #isEnabled = true;
+  readonly element = copyTemplate('#task-row');
+  readonly #button = find('[data-command]', this.element);
+  #recent: string | undefined;
 
-  constructor(onCommand: (command: TaskCommand) => void) {
-    onPress(this.#button('runNow'), () => onCommand('runNow'));
-    onPress(this.#button('toggle'), () => onCommand(this.#isEnabled ? 'disable' : 'enable'));
-    onPress(this.#button('remove'), () => onCommand('remove'));
-  }
-
-  renderText(
-    { id, description, status, nextRunAt, stats, enabled }: RemoteTask,
-    { lastError, retry }: TaskHistory,
-  ): void {
-    // A retry gets no line of its own, which would keep moving the buttons of the rows below.
-    const errorLabel = retry ? `Attempt ${retry.failedAttempt}` : 'Last error';
-    const fields = {
-      id,
-      description: formatDescription(description),
-      status,
-      next: retry ? formatNextAttempt(retry.nextAttemptAt) : formatFutureTime(nextRunAt),
-      runs: formatCount(stats.runs),
-      failures: formatCount(stats.failures),
-      error: lastError === undefined ? '' : `${errorLabel}: ${lastError}`,
-    };
-    for (const [name, text] of Object.entries(fields)) setText(this.#field(name), text);
-    this.#field('status').dataset.status = status;
-    this.#isEnabled = enabled !== false;
-    setText(this.#button('toggle'), this.#isEnabled ? 'Disable' : 'Enable');
-    this.element.querySelectorAll('button').forEach((button) => {
-      button.ariaLabel = `${button.textContent} ${id}`;
+  constructor(id: string, handlers: RowHandlers) {
+    onCommand(this.#button, (command) => handlers.onCommand(command, id));
+    this.element.addEventListener('click', ({ target }) => {
+      const name = find('th button', this.element);
+      const hasSelectedText = target !== name && !!getSelection()?.toString();
+      if (target === this.#button || hasSelectedText) return;
+      // Closing the details gives the focus back to where it was.
+      name.focus();
+      handlers.onOpen(id);
     });
   }
 
-  renderTimeline({ marks }: TaskHistory): void {
-    drawTimeline(find('canvas', this.element), marks);
+  render(report: Report, now: number): void {
+    const { task, state, recent = '' } = report;
+    const { group } = STATES[state];
+    setFields(this.element, describeTask(report, now));
+    Object.assign(this.element.dataset, { state, group });
+    this.element.classList.toggle('attention', needsAttention(group));
+    setCommand(this.#button, likeliestCommand(report, now));
+    this.#button.ariaLabel = `${this.#button.textContent} ${task.id}`;
+    if (recent !== this.#recent) this.#drawStrip(recent);
   }
 
-  #field(name: string): HTMLElement {
-    return find(`[data-field=${name}]`, this.element);
-  }
-
-  #button(action: string): HTMLElement {
-    return find(`[data-action=${action}]`, this.element);
+  #drawStrip(recent: string): void {
+    this.#recent = recent;
+    const outcomes = [...recent].reverse().map((letter) => OUTCOMES[letter]);
+    const strip = find('.strip', this.element);
+    strip.replaceChildren();
+    for (const outcome of outcomes) strip.appendChild(create('i')).dataset.outcome = outcome;
+    const counts = [...new Set(outcomes)].map((kind) => `${outcomes.filter((one) => one === kind).length} ${kind}`);
+    strip.ariaLabel = strip.title = counts.join(', ') || 'No runs';
   }
 }

@@ -1,67 +1,47 @@
-import type { RemoteEvent, RemoteTask } from '../protocol.js';
-import { find } from './dom.js';
-import type { TaskCommand } from './source.js';
-import { TaskHistory } from './task-history.js';
-import { TaskRow } from './task-row.js';
+import { find, placeChildren } from './dom.js';
+import type { Report } from './health.js';
+import { type RowHandlers, TaskRow } from './task-row.js';
 
-/** The table of tasks. It remembers the history of every task, and has rows only for those that are shown. */
+/** The ms for which the rows keep their places after the mouse has moved over them. */
+const AIMING_TIME = 1500;
+
+/** The table of tasks. Rows are kept and changed in place, so that the focus and a selection stay where they are. */
 export class TaskTable {
   readonly #body = find('#tasks');
-  readonly #rows = new Map<string, TaskRow>();
-  readonly #histories = new Map<string, TaskHistory>();
-  readonly #onCommand: (command: TaskCommand, id: string) => void;
+  readonly #handlers: RowHandlers;
+  #rows = new Map<string, TaskRow>();
+  #aimedAt = -Infinity;
 
-  constructor(onCommand: (command: TaskCommand, id: string) => void) {
-    this.#onCommand = onCommand;
-  }
-
-  hear(event: RemoteEvent, timer: { isCatchingUp: boolean }): void {
-    const { name, task } = event;
-    if (!task) return;
-    if (name === 'taskRemoved') this.#histories.delete(task.id);
-    else if (task.status !== 'removed') this.#historyOf(task.id).hear(event, timer);
-  }
-
-  /** Makes the histories agree with all of the timer's tasks, since the page may have missed events. */
-  reconcile(tasks: RemoteTask[]): void {
-    const statusById = new Map(tasks.map(({ id, status }) => [id, status]));
-    for (const [id, history] of this.#histories) {
-      if (!statusById.has(id)) this.#histories.delete(id);
-      else if (statusById.get(id) !== 'running') history.endOpenRuns();
-    }
-  }
-
-  render(tasks: RemoteTask[]): void {
-    this.#removeRowsExcept(new Set(tasks.map(({ id }) => id)));
-    // Rows are kept and changed in place, so that the focus stays where it is.
-    tasks.forEach((task, index) => {
-      const row = this.#rowOf(task.id);
-      const rowInItsPlace = this.#body.children.item(index);
-      if (row.element !== rowInItsPlace) this.#body.insertBefore(row.element, rowInItsPlace);
-      row.renderText(task, this.#historyOf(task.id));
+  constructor(handlers: RowHandlers) {
+    this.#handlers = handlers;
+    this.#body.addEventListener('mousemove', () => {
+      this.#aimedAt = performance.now();
     });
-    // Drawing measures the canvas. Between changes of text, that would lay the page out once for each row.
-    for (const [id, row] of this.#rows) row.renderTimeline(this.#historyOf(id));
+    this.#body.addEventListener('mouseleave', () => {
+      this.#aimedAt = -Infinity;
+    });
   }
 
-  #removeRowsExcept(ids: Set<string>): void {
-    for (const [id, { element }] of this.#rows) {
-      if (ids.has(id)) continue;
-      if (element.contains(document.activeElement)) this.#body.focus();
-      element.remove();
-      this.#rows.delete(id);
+  render(reports: Report[], now: number): void {
+    const rows = new Map<string, TaskRow>();
+    for (const report of this.#inSteadyOrder(reports)) {
+      const { id } = report.task;
+      const row = this.#rows.get(id) ?? new TaskRow(id, this.#handlers);
+      row.render(report, now);
+      rows.set(id, row);
     }
+    this.#rows = rows;
+    placeChildren(
+      this.#body,
+      Array.from(rows.values(), ({ element }) => element),
+    );
   }
 
-  #rowOf(id: string): TaskRow {
-    const row = this.#rows.get(id) ?? new TaskRow((command) => this.#onCommand(command, id));
-    this.#rows.set(id, row);
-    return row;
-  }
-
-  #historyOf(id: string): TaskHistory {
-    const history = this.#histories.get(id) ?? new TaskHistory();
-    this.#histories.set(id, history);
-    return history;
+  /** A row that moved just before a click would have another task's button pressed. */
+  #inSteadyOrder(reports: Report[]): Report[] {
+    if (performance.now() - this.#aimedAt > AIMING_TIME) return reports;
+    const ids = [...this.#rows.keys()];
+    const placeOf = ({ task }: Report): number => (this.#rows.has(task.id) ? ids.indexOf(task.id) : ids.length);
+    return reports.toSorted((a, b) => placeOf(a) - placeOf(b));
   }
 }

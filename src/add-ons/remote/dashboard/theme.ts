@@ -1,4 +1,4 @@
-export type Colour = 'ours' | 'theirs' | 'replay' | 'bad' | 'muted' | 'line';
+export type Colour = 'accent' | 'warning' | 'muted' | 'line';
 
 /** A colour of the style sheet, for what is drawn on a canvas. */
 export function colour(name: Colour): string {

@@ -1,4 +1,5 @@
 import type { State } from '../../../index.js';
+import { confirmFirst, type Question } from './confirmation.js';
 import { find, onPress, setAvailable, setText } from './dom.js';
 import type { TimerCommand } from './source.js';
 
@@ -11,15 +12,36 @@ const STATES_BY_COMMAND: Record<TimerCommand, string[]> = {
 };
 const COMMANDS = Object.keys(STATES_BY_COMMAND) as TimerCommand[];
 
+/** What is asked before a command ends the ticks of a timer that has started. */
+const QUESTIONS: Partial<Record<TimerCommand, Question>> = {
+  stop: {
+    question: 'Stop the timer?',
+    consequence: 'No task falls due until the timer is started again, from tick 0. Runs in progress finish.',
+    answer: 'Stop the timer',
+  },
+  start: {
+    question: 'Restart the timer?',
+    consequence: 'It counts from tick 0 again, so each task with a period waits a whole period for its next run.',
+    answer: 'Restart the timer',
+  },
+};
+
+const hasStarted = (state: string | undefined): boolean => state === 'running' || state === 'paused';
+
 export function onTimerCommand(listener: (command: TimerCommand) => void): void {
-  for (const command of COMMANDS) onPress(find(`#${command}`), () => listener(command));
+  for (const command of COMMANDS) {
+    onPress(find(`#${command}`), () => {
+      const question = hasStarted(find('#state').dataset.timer) && QUESTIONS[command];
+      if (question) confirmFirst(question, () => listener(command));
+      else listener(command);
+    });
+  }
 }
 
 /** Shows the timer's state, and which buttons apply in it. */
 export function renderTimerControls(state: State | 'disconnected'): void {
   setText(find('#state'), state);
-  find('#state').dataset.state = state;
+  find('#state').dataset.timer = state;
   for (const command of COMMANDS) setAvailable(find(`#${command}`), STATES_BY_COMMAND[command].includes(state));
-  setText(find('#start'), state === 'running' || state === 'paused' ? 'Restart from tick 0' : 'Start');
-  find('#start-hint').hidden = state !== 'stopped';
+  setText(find('#start'), hasStarted(state) ? 'Restart' : 'Start');
 }
