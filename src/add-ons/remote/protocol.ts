@@ -95,7 +95,7 @@ export interface CurrentRun {
   period?: number;
   /** The ms that the longest successful run took, of those that the server remembers. */
   longest?: number;
-  /** It is on another replica of the fleet. Its attempts are then not known, and its start is a close estimate. */
+  /** It is on another replica of the fleet. Its attempts are then not known, and `startedAt` may be when it was due. */
   isElsewhere?: true;
 }
 

@@ -4,6 +4,7 @@ import type { Duplex } from 'node:stream';
 import type { TaskTimer } from '../../../index.js';
 import { readTimer } from '../../shared/timer.js';
 import { Close, MAX_MESSAGE } from '../protocol.js';
+import { FleetTasks } from '../tasks/fleet-tasks.js';
 import { TimerTasks } from '../tasks/timer-tasks.js';
 import { Broadcast } from './broadcast.js';
 import { carryOut } from './commands.js';
@@ -44,7 +45,16 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
  */
 export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<Exposure> {
   readTimer(timer, 'expose: timer');
-  const { token, port, server: appServer, host, readOnly = false, dashboard, history } = readExposeOptions(options);
+  const {
+    token,
+    port,
+    server: appServer,
+    host,
+    readOnly = false,
+    dashboard,
+    history,
+    fleet,
+  } = readExposeOptions(options, timer);
   const WebSocketServer = await loadWebSocketServer();
   const serveDashboard = dashboard ? await loadDashboard(appServer ? PATH : '/', { readOnly }) : undefined;
   const server = appServer ?? (await listen(port as number, host ?? '127.0.0.1', serveDashboard));
@@ -56,8 +66,8 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     allowSynchronousEvents: false,
   });
   const sessions = new Set<Session>();
-  const tasks = new TimerTasks(timer, history);
-  const exposed = { timer, tasks, setup: { readOnly, history: !!history, fleet: false } };
+  const tasks = fleet ? new FleetTasks(fleet, history) : new TimerTasks(timer, history);
+  const exposed = { timer, tasks, setup: { readOnly, history: !!history, fleet: !!fleet } };
   const service: Service = {
     broadcast: new Broadcast(exposed),
     now: () => nowOf(timer),

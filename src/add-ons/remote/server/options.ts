@@ -8,7 +8,10 @@ import {
   readText,
   refuse,
 } from '../../../core/input/readers.js';
+import type { TaskTimer } from '../../../index.js';
 import type { History } from '../../extras/history/history.js';
+import { fleetExtensionOf } from '../../fleet/extension.js';
+import type { Fleet } from '../../fleet/fleet.js';
 import { readToken, refuseBareToken } from '../protocol.js';
 
 /** The options of `expose`. */
@@ -30,6 +33,8 @@ export interface ExposeOptions {
   dashboard?: boolean;
   /** What `history()` of tickwell/extras resolves with. Clients can then read each task's past runs. */
   history?: History;
+  /** What `joinFleet()` resolves with for this timer. Clients then see and steer all the fleet's tasks. */
+  fleet?: Fleet;
 }
 
 function readPort(value: unknown, name: string): number {
@@ -53,6 +58,11 @@ const readHistory = accepting<History>(
   (value) => isObject(value) && typeof value.of === 'function',
 );
 
+const readFleet = accepting<Fleet>(
+  'what await joinFleet(timer, options) gives',
+  (value) => isObject(value) && !!fleetExtensionOf(value),
+);
+
 const READERS = {
   token: readToken,
   port: readPort,
@@ -61,12 +71,16 @@ const READERS = {
   readOnly: readBoolean,
   dashboard: readBoolean,
   history: readHistory,
+  fleet: readFleet,
 };
 
-export function readExposeOptions(input: unknown) {
+export function readExposeOptions(input: unknown, timer: TaskTimer) {
   refuseBareToken(input, 'expose');
   const options = readOptions(input, 'expose', READERS);
   const token = readToken(options.token, 'expose: token');
   if ((options.port === undefined) === !options.server) conflict('expose', 'give either a port or a server');
+  if (options.fleet && fleetExtensionOf(options.fleet)?.timer !== timer) {
+    conflict('expose', 'the fleet belongs to another timer. Pass the timer that joinFleet was given');
+  }
   return { ...options, token };
 }

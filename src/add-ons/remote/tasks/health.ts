@@ -33,7 +33,7 @@ function lastRun(
     outcome,
     startedAt: Math.round(startedAt),
     duration: Math.round(duration * 100) / 100,
-    attempt: attempt === 1 ? undefined : attempt,
+    attempt: attempt > 1 ? attempt : undefined,
     error: outcome === 'failed' ? errorLineOf(error) : undefined,
   };
 }
