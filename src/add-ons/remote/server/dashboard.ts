@@ -28,9 +28,9 @@ export function refuseRequest(response: ServerResponse, status: number, why: str
 }
 
 /** Gives the function that serves the dashboard at `path`. Anyone may load the page, so it holds nothing of the timer's. */
-export async function loadDashboard(path: string, { readOnly }: { readOnly?: boolean }): Promise<RequestListener> {
+export async function loadDashboard(path: string): Promise<RequestListener> {
   const { page } = await import('../dashboard/page.js');
-  const body = Buffer.from(readOnly ? page.replace('<body>', '<body class="read-only">') : page);
+  const body = Buffer.from(page);
   const headers = {
     'content-type': 'text/html; charset=utf-8',
     'content-length': body.length,

@@ -56,7 +56,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     fleet,
   } = readExposeOptions(options, timer);
   const WebSocketServer = await loadWebSocketServer();
-  const serveDashboard = dashboard ? await loadDashboard(appServer ? PATH : '/', { readOnly }) : undefined;
+  const serveDashboard = dashboard ? await loadDashboard(appServer ? PATH : '/') : undefined;
   const server = appServer ?? (await listen(port as number, host ?? '127.0.0.1', serveDashboard));
   const ownUrl = appServer ? undefined : urlOf(server);
   const sockets = new WebSocketServer({
