@@ -40,30 +40,13 @@ export const LIMITS = {
 type PolicyName = keyof typeof POLICIES;
 
 /** A task's checked options, as far as running reads them. */
-export type RunSettings = ValuesOf<typeof POLICIES & typeof LIMITS>;
+type RunSettings = ValuesOf<typeof POLICIES & typeof LIMITS>;
 
 /** The options that `Policies` is made from. */
-export const RUN_OPTIONS = Object.keys({ ...POLICIES, ...LIMITS });
+const RUN_OPTIONS = Object.keys({ ...POLICIES, ...LIMITS });
 
 /** The policies of a task by the names of their options, in the order of the table. */
-export type NamedPolicies = Partial<Record<PolicyName, Policy>>;
-
-/** Makes the policies that settings name. Of the `previous` ones, those stay whose option `isUnchanged`. */
-export function createPolicies(
-  settings: RunSettings,
-  tools: PolicyTools,
-  previous: NamedPolicies,
-  isUnchanged: (name: PolicyName) => boolean,
-): NamedPolicies {
-  const named: NamedPolicies = {};
-  for (const name of Object.keys(POLICIES) as PolicyName[]) {
-    if (settings[name] === undefined) continue;
-    const old = previous[name];
-    named[name] =
-      old && isUnchanged(name) ? old : (POLICIES[name] as PolicyOption<unknown>).create(settings[name], tools, old);
-  }
-  return named;
-}
+type NamedPolicies = Partial<Record<PolicyName, Policy>>;
 
 /** All that decides how the runs of a task go: its limits, and the policies that it has named. */
 export class Policies {
@@ -107,4 +90,25 @@ export class Policies {
     }
     return false;
   }
+}
+
+/** Those of a task that names none. */
+export const NO_POLICIES = /* @__PURE__ */ new Policies({});
+
+/** Makes the policies that settings name. Of the `previous` ones, those stay whose option `isUnchanged`. */
+export function createPolicies(
+  settings: RunSettings,
+  takesDone: boolean,
+  tools: PolicyTools,
+  previous: { policies: Policies; isUnchanged(name: PolicyName): boolean },
+): Policies {
+  if (!takesDone && !RUN_OPTIONS.some((name) => name in settings)) return NO_POLICIES;
+  const named: NamedPolicies = {};
+  for (const name of Object.keys(POLICIES) as PolicyName[]) {
+    if (settings[name] === undefined) continue;
+    const option: PolicyOption<unknown> = POLICIES[name];
+    const old = previous.policies.named[name];
+    named[name] = old && previous.isUnchanged(name) ? old : option.create(settings[name], tools, old);
+  }
+  return new Policies(settings, takesDone, named);
 }

@@ -24,8 +24,10 @@ export class Agenda<Task extends PlannedTask> {
     return this.#entries.size ? (this.#entries.get(task)?.at ?? Infinity) : Infinity;
   }
 
-  set(task: Task, at: number): void {
+  /** Without a time, it only deletes the one that the task had. */
+  set(task: Task, at: number | undefined): void {
     this.delete(task);
+    if (at === undefined) return;
     const entry = { at, order: task.place, index: 0, task };
     this.#entries.set(task, entry);
     this.#heap.add(entry);

@@ -7,6 +7,8 @@ import type { Timeline } from './timeline.js';
 
 /** Converting between timer time and monotonic time can be off by this much, in ms. */
 const ROUNDING = 1e-5;
+/** How many overdue calendar times may be counted in one wake, over all tasks. The rest waits for the next. */
+const COUNTS_PER_WAKE = 256;
 
 /**
  * The tasks whose turns do not wait for a tick. The calendar can move at any moment, so they are served on every wake,
@@ -70,6 +72,7 @@ export class BetweenTicks<Task extends PlannedTask> {
       this.remove(task);
       giveTurn(task);
     };
+    timeline.countsLeft = COUNTS_PER_WAKE;
     this.#dates.serveThrough(timeline.clock.wallTime(), serve, orderOf);
     this.#instants.serveThrough(timeline.grid.time + ROUNDING, serve, orderOf);
     for (const task of this.#unfinished) {

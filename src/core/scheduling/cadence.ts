@@ -43,16 +43,10 @@ export interface Cadence {
   readonly takenAt?: number;
 }
 
-/** The options that cadences share. */
-export interface CommonSettings {
-  readonly tickDelay?: number;
-  readonly catchUp?: 'all' | 'latest';
-}
-
 /** What a cadence may know of its task. */
 export interface CadenceTask {
   readonly id: string;
-  readonly settings: CommonSettings;
+  readonly settings: { readonly tickDelay?: number; readonly catchUp?: 'all' | 'latest' };
   /** It has runs in flight or waiting. */
   readonly isBusy: boolean;
   /** The tick count when it was added, or 0 if the timer has started since. Only scheduling writes it. */
@@ -80,7 +74,7 @@ export interface Start extends CarryOver {
 export interface CadenceOption<Value> extends Option<Value> {
   create(value: Value, start: Start): Cadence;
   /** The cadence in words, such as "every 5 seconds". */
-  describe(value: Value, settings: CommonSettings): string;
+  describe(value: Value, settings: CadenceTask['settings']): string;
   /** The fixed time between two runs, in ms, if it has one. */
   periodOf?(value: Value, interval: number): number | false;
   /** Returns what is wrong, if the cadence cannot keep to its value on ticks of that interval. */

@@ -43,12 +43,6 @@ export function cadenceOf(settings: CadenceSettings): [option: CadenceOption<unk
   return [CADENCES[name], settings[name] ?? 1];
 }
 
-/** A task's cadence in words. */
-export function describeCadence(settings: CadenceSettings): string {
-  const [option, value] = cadenceOf(settings);
-  return option.describe(value, settings);
-}
-
 /** The fixed time between two runs, or 0 if there is none. */
 export function periodOf(settings: CadenceSettings, interval: number): number {
   const [option, value] = cadenceOf(settings);

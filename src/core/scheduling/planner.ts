@@ -57,7 +57,7 @@ export class Planner<Task extends PlannedTask> {
     this.#timeline = timeline;
     this.#callbacks = callbacks;
     this.#betweenTicks = new BetweenTicks(timeline, loop.alarms);
-    this.#windows = new Windows(timeline, { onOpen: (task) => this.#open(task), onClose: callbacks.onWindowClosed });
+    this.#windows = new Windows(timeline, callbacks.onWindowClosed);
     this.#onTicks = new TickQueue(loop.grid, () => {
       this.#betweenTicks.renumber();
       this.#windows.renumber();
@@ -185,9 +185,8 @@ export class Planner<Task extends PlannedTask> {
 
   /** Does all that is due and does not wait for a tick. */
   serveBetweenTicks(): void {
-    this.#timeline.beginWake();
     this.#betweenTicks.serve((task) => this.#giveTurnBetweenTicks(task), this.#callbacks.turnOrder);
-    if (this.#loop.state === 'running') this.#windows.serveDates(this.#timeline.clock.wallTime());
+    if (this.#loop.state === 'running') this.#windows.serveDates((task) => this.#open(task));
     this.#setAlarms();
   }
 
@@ -284,7 +283,6 @@ export class Planner<Task extends PlannedTask> {
 
   #unplanCadence(task: Task, limit?: number): number {
     const { cadence } = task;
-    this.#windows.forgetStart(task);
     if (!cadence || cadence.hasRunOut) return 0;
     this.#loop.refresh();
     this.#betweenTicks.remove(task);

@@ -8,9 +8,6 @@ import type { TickerSettings } from '../ticking/ticker-options.js';
 
 type Settings = Readonly<Pick<TickerSettings, 'clock' | 'maxCatchUp' | 'precision'> & { random(): number }>;
 
-/** How many overdue calendar times may be counted in one wake, over all tasks. The rest waits for the next. */
-const COUNTS_PER_WAKE = 256;
-
 /** Gives a period's length: the number itself, or one at random from a range. */
 export type Draw = (period: Period) => number;
 
@@ -26,7 +23,7 @@ export class Timeline {
   /** Whether the current tick belongs to a catch-up. */
   isCatchingUp = false;
   /** How many more overdue calendar times may be counted in this wake. */
-  countsLeft = COUNTS_PER_WAKE;
+  countsLeft = 0;
 
   readonly #loop: TickLoop;
   readonly #settings: Settings;
@@ -70,10 +67,6 @@ export class Timeline {
   /** The first tick on which a task that is already planned can run. */
   get soonestTick(): number {
     return this.grid.count + (this.#loop.isInTick ? 0 : 1);
-  }
-
-  beginWake(): void {
-    this.countsLeft = COUNTS_PER_WAKE;
   }
 
   beginTurns(): void {

@@ -7,17 +7,10 @@ import type { Timeline } from './timeline.js';
 /** A `startDate` that is at most so many ms old when it is given was meant as "now". */
 const MEANT_AS_NOW = 50;
 
-interface Callbacks<Task> {
-  /** A task's `startDate` has come. */
-  onOpen(task: Task): void;
-  /** A task's window has closed, at the timer time `limit`. */
-  onClose(task: Task, limit: number): void;
-}
-
 /** A task's window is the time in which it may run. It opens at `startDate`, and closes at `stopDate` or after `duration`. */
 export class Windows<Task extends PlannedTask> {
   readonly #timeline: Timeline;
-  readonly #callbacks: Callbacks<Task>;
+  readonly #onClose: (task: Task, limit: number) => void;
   readonly #startDates = new Agenda<Task>();
   readonly #stopDates = new Agenda<Task>();
   /** The ends of durations, in timer time. */
@@ -25,9 +18,10 @@ export class Windows<Task extends PlannedTask> {
   /** The tasks whose `startDate` was meant as now, until their cadence begins. */
   readonly startingNow = new WeakSet<Task>();
 
-  constructor(timeline: Timeline, callbacks: Callbacks<Task>) {
+  /** `onClose`: a task's window has closed, at the timer time `limit`. */
+  constructor(timeline: Timeline, onClose: (task: Task, limit: number) => void) {
     this.#timeline = timeline;
-    this.#callbacks = callbacks;
+    this.#onClose = onClose;
   }
 
   /** The first date at which a window opens or closes, or Infinity. */
@@ -75,18 +69,12 @@ export class Windows<Task extends PlannedTask> {
   awaitStart(task: Task): boolean {
     const { startDate } = task.settings;
     const isToCome = startDate !== undefined && startDate > this.#timeline.clock.wallTime();
-    if (isToCome) this.#startDates.set(task, startDate);
+    this.#startDates.set(task, isToCome ? startDate : undefined);
     return isToCome;
   }
 
-  forgetStart(task: Task): void {
-    this.#startDates.delete(task);
-  }
-
   planStop(task: Task): void {
-    const { stopDate } = task.settings;
-    if (stopDate === undefined) this.#stopDates.delete(task);
-    else this.#stopDates.set(task, stopDate);
+    this.#stopDates.set(task, task.settings.stopDate);
   }
 
   /** Has a task's `duration` count from so many ms after now. It does not count while the `startDate` is to come. */
@@ -106,20 +94,18 @@ export class Windows<Task extends PlannedTask> {
     for (const agenda of [this.#startDates, this.#stopDates, this.#ends]) agenda.renumber();
   }
 
-  /** Opens and closes the windows whose dates have come. */
-  serveDates(now: number): void {
-    this.#startDates.serveThrough(now, (task) => {
-      this.#startDates.delete(task);
-      this.#callbacks.onOpen(task);
-    });
+  /** Opens and closes the windows whose dates have come. `open` must call `awaitStart` again. */
+  serveDates(open: (task: Task) => void): void {
+    const now = this.#timeline.clock.wallTime();
+    this.#startDates.serveThrough(now, open);
     // The date itself is outside the window.
     this.#stopDates.serveThrough(now, (task, date) =>
-      this.#callbacks.onClose(task, this.#timeline.grid.timeOfDate(date) - 3 * EPSILON),
+      this.#onClose(task, this.#timeline.grid.timeOfDate(date) - 3 * EPSILON),
     );
   }
 
   /** Closes the windows whose `duration` ends at or before a timer time. */
   serveEnds(time: number): void {
-    this.#ends.serveThrough(time, this.#callbacks.onClose);
+    this.#ends.serveThrough(time, this.#onClose);
   }
 }

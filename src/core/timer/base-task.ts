@@ -2,7 +2,7 @@ import { oneOf, readBoolean, readNumber, readOptions } from '../input/readers.js
 import type { Schedule } from '../input/schedule.js';
 import { readId } from '../input/task-id.js';
 import type { Run } from '../running/run.js';
-import { cadenceNameOf, describeCadence } from '../scheduling/cadences.js';
+import { cadenceNameOf, cadenceOf } from '../scheduling/cadences.js';
 import type { TimeInfo } from '../ticking/base-ticker.js';
 import { Emitter } from '../ticking/emitter.js';
 import { INSPECT, type Inspect, markRaw } from '../ticking/host-protocols.js';
@@ -135,7 +135,8 @@ export class BaseTask<TData, TTimer> {
 
   /** Its cadence in words, such as "every 5 seconds". */
   get description(): string {
-    return describeCadence(this.#entry.settings);
+    const [option, value] = cadenceOf(this.#entry.settings);
+    return option.describe(value, this.#entry.settings);
   }
 
   /** Its runs (manual ones included), failures and skipped runs so far. */

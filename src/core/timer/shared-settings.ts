@@ -1,4 +1,4 @@
-import { createPolicies, Policies, RUN_OPTIONS } from '../running/policies.js';
+import { createPolicies, NO_POLICIES, type Policies } from '../running/policies.js';
 import type { PolicyTools } from '../running/policy.js';
 import { differs, type OptionName, type TaskDefinition, type TaskSettings } from './task-settings.js';
 
@@ -26,28 +26,20 @@ function keyOf(settings: TaskSettings, takesDone: boolean): string | undefined {
 export class SharedSettings {
   readonly #tools: PolicyTools;
   readonly #byKey = new Map<string, Setup>();
-  readonly #noPolicies = new Policies({});
 
   constructor(tools: PolicyTools) {
     this.#tools = tools;
   }
 
   /** `previous`: what the task has had so far, if its policies are to keep their state. */
-  setUp({ settings, callback }: TaskDefinition, previous?: Setup): Setup {
+  setUp({ settings, callback }: TaskDefinition, previous: Setup = { settings: {}, policies: NO_POLICIES }): Setup {
     const takesDone = callback.length > 1;
     const key = keyOf(settings, takesDone);
     const shared = key && this.#byKey.get(key);
     if (shared) return shared;
 
-    const isUnchanged = (name: OptionName): boolean => !!previous && !differs(name, previous.settings, settings);
-    const policies =
-      takesDone || RUN_OPTIONS.some((name) => name in settings)
-        ? new Policies(
-            settings,
-            takesDone,
-            createPolicies(settings, this.#tools, previous?.policies.named ?? {}, isUnchanged),
-          )
-        : this.#noPolicies;
+    const isUnchanged = (name: OptionName): boolean => !differs(name, previous.settings, settings);
+    const policies = createPolicies(settings, takesDone, this.#tools, { policies: previous.policies, isUnchanged });
     if (this.#byKey.size >= MAX_SHARED) this.#byKey.clear();
     if (key) this.#byKey.set(key, { settings, policies });
     return { settings, policies };

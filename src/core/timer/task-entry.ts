@@ -1,5 +1,5 @@
 import { isObject } from '../input/readers.js';
-import { Policies } from '../running/policies.js';
+import { NO_POLICIES, Policies } from '../running/policies.js';
 import type { Run } from '../running/run.js';
 import { type Callback, TaskRuns } from '../running/task-runs.js';
 import type { Cadence } from '../scheduling/cadence.js';
@@ -44,9 +44,6 @@ interface Ending {
   /** In epoch ms. It is missing while the task's last runs are in flight. */
   completedAt?: number;
 }
-
-/** Those of a task that has never been in a timer. */
-const NO_POLICIES = /* @__PURE__ */ new Policies({});
 
 /** What is behind a `Task`. Scheduling and running each see their own part of it. */
 export class TaskEntry extends TaskRuns implements PlannedTask {

@@ -83,8 +83,8 @@ export abstract class Series implements Cadence {
   }
 
   /** Whether every overdue run happens, or only the latest. */
-  protected catchesUpAll({ settings }: CadenceTask): boolean {
-    return settings.catchUp === 'all';
+  private catchesUpAll({ settings }: CadenceTask): boolean {
+    return settings.catchUp ? settings.catchUp === 'all' : this.unit === 'tick';
   }
 
   protected spanThrough(limit: number, draw: Draw): Span {

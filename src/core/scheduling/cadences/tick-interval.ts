@@ -1,5 +1,5 @@
 import { wholeNumber } from '../../input/readers.js';
-import type { CadenceOption, CadenceTask } from '../cadence.js';
+import type { CadenceOption } from '../cadence.js';
 import { firstTickOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
 import { carryOn } from './overdue-run.js';
@@ -20,10 +20,6 @@ class TickSeries extends Series {
 
   protected override dueThrough(time: number, { grid }: Timeline): number {
     return grid.tickThrough(time);
-  }
-
-  protected override catchesUpAll({ settings }: CadenceTask): boolean {
-    return settings.catchUp !== 'latest';
   }
 }
 
