@@ -53,20 +53,22 @@ export class Admission<Task extends TaskRuns> {
     return this.#shares.hasOpen;
   }
 
-  offer(task: Task, due: DueRun): void {
+  /** Returns whether a bare run was all that happened. */
+  offer(task: Task, due: DueRun): boolean {
+    let isBare = false;
     const needsNoWait = !task.policies.delay && !due.missed && !due.isShare;
     if (needsNoWait && decide(task, due, this.#hasSlot()) === 'start') {
       this.#reentrancy.enter();
       try {
-        this.#runner.start(task, due);
+        isBare = this.#runner.start(task, due);
         if (task.pending) this.#reentrancy.change(task, () => this.#cancelBeyondLimit(task));
       } finally {
-        if (this.#reentrancy.leave()) this.#runner.stopwatch.forget();
+        if (this.#reentrancy.leave()) isBare = false;
       }
     } else {
       this.#reentrancy.change(task, () => this.#admit(task, due));
-      this.#runner.stopwatch.forget();
     }
+    return isBare;
   }
 
   /** Has a due run wait until the timer resumes. */
@@ -223,10 +225,9 @@ export class Admission<Task extends TaskRuns> {
   }
 
   #start(pending: PendingRun<Task>): void {
-    const { task, due, request } = pending;
+    const { task, due } = pending;
     this.#waiting.take(pending, 1);
-    this.#runner.stopwatch.forget();
-    this.#runner.start(task, due, request);
+    this.#runner.start(task, due, pending);
     this.#cancelBeyondLimit(task);
   }
 

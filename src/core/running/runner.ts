@@ -71,10 +71,15 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.#isEndHeard = this.#events.isHeard('taskEnd');
   }
 
-  start(task: Task, due: DueRun, request?: RunRequest): void {
+  /**
+   * `pending`: the run has not come straight from its turn. Returns whether the run was bare: it ended as its callback
+   * returned, and nobody has looked at it.
+   */
+  start(task: Task, due: DueRun, pending?: { request: RunRequest | undefined }): boolean {
     const { stopwatch } = this;
     const { callback } = task;
-    stopwatch.readStart(due);
+    const request = pending?.request;
+    if (pending || stopwatch.holdsFor !== due) stopwatch.readStart();
     const run = this.#spare ?? new ActiveRun<Task>();
     this.#spare = undefined;
     run.begin(task, due, stopwatch);
@@ -84,7 +89,9 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     if (request || this.#isStartHeard || task.listeners) this.#announce(run, request);
     if (run.hold) this.#attemptAfter(run, run.hold);
     else this.#attempt(run, callback, run.policies.takesDone);
+    const isBare = run.phase === 'ended' && !run.needsRecord && !run.policies.takesDone;
     if (run.release()) this.#spare = run;
+    return isBare;
   }
 
   attemptAgain(run: ActiveRun<Task>): void {
@@ -169,12 +176,9 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     };
     try {
       const result = callback.call(task.task, task.task, done);
-      // The callback may have called a `done`, and then gone on working.
-      this.stopwatch.forget();
       if (isThenable(result)) this.#await(run, id, result, takesDone);
       else if (!takesDone) this.#settle(run, id, false, result);
     } catch (error) {
-      this.stopwatch.forget();
       this.#settle(run, id, true, error);
     }
     if (run.phase !== 'ended') this.#watch(run);
@@ -249,7 +253,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     const { stopwatch } = this;
     if (run.phase === 'ended') return;
     run.phase = 'ended';
-    stopwatch.readEnd(run.due);
+    stopwatch.readEnd();
     this.active.delete(run);
     task.freeLane(run.lane);
     run.runDeadline?.cancel();
@@ -277,7 +281,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     } finally {
       this.#reentrancy.leave();
     }
-    stopwatch.forget();
   }
 
   #announceEnd(run: ActiveRun<Task>, outcome: Outcome, abort: (() => void) | undefined): void {

@@ -8,9 +8,9 @@ import type { Clock } from '../ticking/clock.js';
 export class Stopwatch {
   /** The last reading, in monotonic time. */
   now = 0;
+  /** The due run for which it still holds, because no code of the user's has run since. */
+  holdsFor: DueRun | undefined;
   readonly #clock: Clock;
-  /** The due run for which the last reading still holds. */
-  #holdsFor: DueRun | undefined;
   #wallTime = 0;
   #wallTimeAt = 0;
 
@@ -23,21 +23,12 @@ export class Stopwatch {
     return this.#wallTime + Math.floor(this.now - this.#wallTimeAt);
   }
 
-  readStart(due: DueRun): void {
-    if (this.#holdsFor !== due) {
-      this.#wallTime = this.#clock.wallTime();
-      this.now = this.#wallTimeAt = this.#clock.now();
-    }
-    this.#holdsFor = undefined;
+  readStart(): void {
+    this.#wallTime = this.#clock.wallTime();
+    this.now = this.#wallTimeAt = this.#clock.now();
   }
 
-  readEnd(due: DueRun): void {
+  readEnd(): void {
     this.now = this.#clock.now();
-    this.#holdsFor = due;
-  }
-
-  /** Something else has taken time since the last reading. */
-  forget(): void {
-    this.#holdsFor = undefined;
   }
 }

@@ -116,14 +116,12 @@ export class Coordinator implements TickerCore {
   }
 
   #onDue(task: TaskEntry, due: DueRun): void {
-    if (task.isOwedRuns) {
-      this.admission.offer(task, due);
-    } else if (due.isSingle && !task.policies.isEnabled) {
-      this.planner.putBack(task);
-    } else if (task.controller) {
-      task.controller.onDue();
-      this.runner.stopwatch.forget();
-    }
+    let isBare = false;
+    if (task.isOwedRuns) isBare = this.admission.offer(task, due);
+    else if (due.isSingle && !task.policies.isEnabled) this.planner.putBack(task);
+    else task.controller?.onDue();
+    // Any other turn may have taken time since the stopwatch was read.
+    this.runner.stopwatch.holdsFor = isBare ? due : undefined;
   }
 
   /** Returns whether `#followUp` has anything to do. */

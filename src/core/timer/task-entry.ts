@@ -109,11 +109,6 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     return this.hasEnded ? 'completed' : this.settings.enabled === false ? 'disabled' : 'idle';
   }
 
-  payloadFor(name: string): object {
-    const { task } = this;
-    return name === 'taskError' ? { source: task, task, data: task } : { task, data: task };
-  }
-
   /** Has it take no more runs. */
   close({ isFinal }: { isFinal: boolean }): void {
     this.ending ??= { isFinal };
