@@ -15,6 +15,7 @@ export const STATES = {
   running: { label: 'Running', group: 'running' },
   waiting: { label: 'Waiting', group: 'running' },
   fine: { label: 'Fine', group: 'fine' },
+  skipped: { label: 'Skipped', group: 'fine' },
   new: { label: 'Not run yet', group: 'fine' },
   completed: { label: 'Completed', group: 'fine' },
   disabled: { label: 'Disabled', group: 'fine' },
@@ -43,7 +44,7 @@ function patienceFor({ warnAfter, timeout = 0 }: RemoteTask, { period = Infinity
   return warnAfter ?? Math.max(expected, LEAST_PATIENCE, Math.min(period, MOST_PATIENCE));
 }
 
-function stateOf(task: RemoteTask, { currentRun: run, lastRun }: TaskHealth, now: number): TaskState {
+function stateOf(task: RemoteTask, { currentRun: run, lastRun, recent }: TaskHealth, now: number): TaskState {
   const { status, nextRunAt, stats } = task;
   if (run?.retryAt !== undefined) return 'retrying';
   if (run && now - (run.attemptStartedAt ?? run.startedAt) > patienceFor(task, run)) return 'stuck';
@@ -54,6 +55,7 @@ function stateOf(task: RemoteTask, { currentRun: run, lastRun }: TaskHealth, now
   if (lastRun?.outcome === 'failed') return 'failed';
   if (status === 'running' || status === 'waiting') return status;
   if (lastRun?.outcome === 'aborted') return 'aborted';
+  if (recent?.startsWith('-')) return 'skipped';
   if (status === 'completed') return 'completed';
   return lastRun || stats.runs ? 'fine' : 'new';
 }

@@ -6,7 +6,7 @@ export interface Summary {
   headline: string;
   /** How many tasks need attention. */
   urgent: number;
-  /** `detail` names the states that the group's own name does not cover, such as "2 disabled". */
+  /** `detail` names the states that the group's own name does not cover, such as "incl. 2 disabled". */
   groups: Record<Group, { count: number; detail: string }>;
 }
 
@@ -21,10 +21,10 @@ function sumUp(group: Group, counts: Map<TaskState, number>): Summary['groups'][
     count: counts.get(state) ?? 0,
   }));
   // A group's first state is the one that its name stands for.
-  const others = parts.slice(1).filter(({ count }) => count > 0);
+  const others = parts.slice(1).flatMap(({ name, count }) => (count ? `${formatCount(count)} ${name}` : []));
   return {
     count: parts.reduce((sum, { count }) => sum + count, 0),
-    detail: others.map(({ name, count }) => `${formatCount(count)} ${name}`).join(', '),
+    detail: others.length ? `incl. ${others.join(', ')}` : '',
   };
 }
 

@@ -11,6 +11,8 @@ it.each([
   ['failed', 'failed in its only run', { status: 'completed' }, ended('failed')],
   ['completed', 'succeeded in its only run', { status: 'completed' }, ended('succeeded')],
   ['disabled', 'was disabled after a failure', { status: 'disabled' }, ended('failed')],
+  ['skipped', 'did not start its last due run', {}, { ...ended('succeeded'), recent: '-s' }],
+  ['failed', 'rests after a failure', {}, { ...ended('failed'), recent: '-f' }],
   ['aborted', 'was cut short', {}, ended('aborted')],
   ['running', 'has replaced its last run', {}, { ...ended('aborted'), ...runningFor(10) }],
   ['retrying', 'waits for its next attempt, however long', {}, runningFor(90 * MINUTE, { retryAt: NOW + 1 })],

@@ -15,10 +15,10 @@ it('counts each task once, and names what a count holds besides the obvious', ()
     headline: '3 tasks need attention',
     urgent: 3,
     groups: {
-      failing: { count: 2, detail: '1 retrying' },
+      failing: { count: 2, detail: 'incl. 1 retrying' },
       stuck: { count: 1, detail: '' },
       running: { count: 0, detail: '' },
-      fine: { count: 1202, detail: '1,200 not run yet, 1 disabled' },
+      fine: { count: 1202, detail: 'incl. 1,200 not run yet, 1 disabled' },
     },
   });
 });
