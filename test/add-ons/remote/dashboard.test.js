@@ -120,7 +120,12 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
 
   it('puts first the job that failed last night, the one that hangs and the one that is retried', async () => {
     await openShop();
-    await lines('.tiles button').toEqual(['2 Failing incl. 1 retrying', '1 Stuck', '1 Running', '3 Fine incl. 1 disabled']);
+    await lines('.tiles button').toEqual([
+      '2 Failing incl. 1 retrying',
+      '1 Stuck',
+      '1 Running',
+      '3 Fine incl. 1 disabled',
+    ]);
     expect(await page.title()).toBe('(3) tickwell dashboard');
     await lines('#tasks .state').toEqual([
       'Failed',

@@ -22,9 +22,9 @@ const GAP_WARNING_TIME = 10 * SECOND;
 /** A timer that does not run has no failures, and would otherwise look healthy. */
 const WARNINGS: Record<State, string> = {
   running: '',
-  idle: 'The timer has not been started, so it runs no task.',
-  paused: 'The timer is paused, so it runs no task.',
-  stopped: 'The timer is stopped, so it runs no task.',
+  idle: 'The timer has not been started, so no task falls due on it.',
+  paused: 'The timer is paused, so no task falls due on it.',
+  stopped: 'The timer is stopped, so no task falls due on it.',
 };
 const OLD_SERVER = 'This server is too old to tell which tasks are failing or stuck. Upgrade its tickwell.';
 
@@ -119,7 +119,8 @@ export class Dashboard {
     document.body.classList.toggle('disconnected', !!this.#disconnection);
     find('#read-only').hidden = !setup?.readOnly;
     find('#gaps').hidden = performance.now() - this.#lastGapAt > GAP_WARNING_TIME;
-    setText(find('#warning'), this.#disconnection?.message ?? (setup ? WARNINGS[snapshot.state] : OLD_SERVER));
+    const warning = this.#disconnection?.message ?? (setup ? WARNINGS[snapshot.state] : OLD_SERVER);
+    for (const banner of findAll('.banner')) setText(banner, warning);
     renderTimerControls(this.#disconnection ? 'disconnected' : snapshot.state);
     this.#tiles.render(summarise(reports), this.#filter.value, now);
     this.#table.render(this.#filter.pick(reports), now);

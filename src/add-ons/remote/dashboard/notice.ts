@@ -1,9 +1,12 @@
-import { findAll, setText } from './dom.js';
+import { find, findAll } from './dom.js';
+import { SECOND } from './format.js';
 
-/** Tells what came of a command, until the next one. An open task covers the page, so it has a notice of its own. */
+const NOTICE_TIME = 15 * SECOND;
+
+/** Tells for a while what came of a command. An open task covers the page, so it has a notice of its own. */
 export function showNotice(text: string): void {
-  const isCovered = !!document.querySelector('#details[open]');
-  for (const notice of findAll('.notice')) {
-    setText(notice, !!notice.closest('#details') === isCovered ? text : '');
-  }
+  for (const notice of findAll('.notice')) notice.replaceChildren();
+  const notice = document.querySelector('#details[open] .notice') ?? find('#notice');
+  const words = notice.appendChild(new Text(text));
+  setTimeout(() => words.remove(), NOTICE_TIME);
 }

@@ -29,6 +29,7 @@ function plotDurations(history: PastRun[]): void {
   const timeOf = (run?: PastRun): string => formatShortTime(run?.startedAt ?? 0);
   setFields(section, { longest: formatDuration(longest), oldest: timeOf(runs[0]), newest: timeOf(runs.at(-1)) });
   find('figure', section).ariaLabel = `The durations of ${runs.length} runs, up to ${formatDuration(longest)}`;
+  section.style.setProperty('--count', String(runs.length));
   find('.bars', section).replaceChildren(...runs.map((run) => createBar(run, longest)));
 }
 
