@@ -21,7 +21,7 @@ let packed;
 let source;
 beforeAll(async () => {
   packed = await installPacked('ws@8', 'prom-client@15');
-  writeFiles(packed.folder, { ...filesIn('node.md'), ...filesIn('service.md') });
+  writeFiles(packed.folder, filesIn('service.md'));
   source = createServer((_request, response) => source.answers.shift()(response));
   await once(source.listen(0, '127.0.0.1'), 'listening');
 });
@@ -41,6 +41,13 @@ async function startService() {
   const read = async (path) => (await fetch(url + path)).text();
   const stop = (signal = 'SIGTERM') => child.kill(signal) && child.ended;
   return { child, url, dashboardUrl, read, stop };
+}
+
+async function connectTo({ dashboardUrl }) {
+  const { connect } = await packed.load('ESM', 'tickwell/remote/client');
+  const client = await connect(dashboardUrl, { token: TOKEN });
+  onTestFinished(() => client.close());
+  return client;
 }
 
 /** Makes the stored task look as if the service had been down for three nights. */
@@ -82,7 +89,13 @@ it('makes up missed nights, through a crash, a deployment and a failure, and cou
   );
   expect([await service.read('/'), await service.stop()]).toEqual(['{"EUR":1}', 0]);
 
-  const metrics = await (await startService()).read('/metrics');
+  const restarted = await startService();
+  const past = await (await connectTo(restarted)).history('rates');
+  expect(past.filter(({ outcome }) => outcome !== 'skipped')).toMatchObject([
+    { outcome: 'succeeded', attempt: 2 },
+    { outcome: 'failed', error: { message: 'the source answered 500', stack: expect.stringContaining('service.mjs') } },
+  ]);
+  const metrics = await restarted.read('/metrics');
   const nextRun = 1000 * /task_next_run_timestamp_seconds\{task="rates"\} (\d+)/.exec(metrics)[1];
   expect([nextRun > Date.now(), new Date(nextRun).getUTCHours()]).toEqual([true, 3]);
   expect(metrics).not.toContain('task_run_seconds_count');
@@ -94,9 +107,7 @@ it('serves the dashboard, and lets a reply and a run finish after SIGTERM', asyn
   const download = new Promise((resolve) => (source.answers = [resolve]));
   const { url, dashboardUrl, stop } = await startService();
   expect(await (await fetch(dashboardUrl)).text()).toMatch(/^<!doctype html>/i);
-  const { connect } = await packed.load('ESM', 'tickwell/remote/client');
-  const client = await connect(dashboardUrl.replace('http', 'ws'), { token: TOKEN });
-  onTestFinished(() => client.close());
+  const client = await connectTo({ dashboardUrl });
   const run = client.runNow('rates');
   // The reply is larger than the system's buffers, and nothing reads it yet.
   const [reply] = await once(get(url), 'response');
