@@ -9,6 +9,24 @@ export function messageOf(error: unknown): string {
   }
 }
 
+/** So many causes deep, and so many parts of an `AggregateError`, are told. A chain of causes may be a circle. */
+const MOST_TOLD = 3;
+
+/** The message of an error with those of its causes and parts, as in "fetch failed: connect ECONNREFUSED". */
+export function messageWithCauses(error: unknown, depth = MOST_TOLD): string {
+  const message = messageOf(error);
+  try {
+    const { cause, errors } = Object(error);
+    const inner = depth ? [cause, ...(Array.isArray(errors) ? errors.slice(0, MOST_TOLD) : [])] : [];
+    const told = inner
+      .filter((each) => each instanceof Error || typeof each === 'string')
+      .map((each) => messageWithCauses(each, depth - 1));
+    return [message, told.filter((text) => !message.includes(text)).join('; ')].filter(Boolean).join(': ');
+  } catch {
+    return message;
+  }
+}
+
 /** Turns the failed import of an optional peer into an error that says what to install. */
 export function missingPeer(entry: string, packages: string): (cause: unknown) => never {
   return (cause) => {

@@ -4,7 +4,7 @@ import type { SkipReason } from '../../../index.js';
 export interface HistoryError {
   /** Such as `'TypeError'`. It is `'Error'` if what was thrown has no name. */
   name: string;
-  /** Its message, or what was thrown as text. */
+  /** Its message followed by those of its causes, or what was thrown as text. */
   message: string;
   /** Its `code`, if that is text or a number. */
   code?: string | number;

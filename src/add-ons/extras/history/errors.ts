@@ -1,5 +1,5 @@
 // Errors as a history keeps them: plain data of a bounded size.
-import { messageOf } from '../../shared/errors.js';
+import { messageWithCauses } from '../../shared/errors.js';
 import type { HistoryError } from './entry.js';
 
 /** The most characters that are kept. */
@@ -12,7 +12,7 @@ function cut(text: string, length: number): string {
 
 /** Whatever was thrown, as plain data. */
 export function historyErrorOf(thrown: unknown): HistoryError {
-  const error: HistoryError = { name: 'Error', message: cut(messageOf(thrown), LONGEST.message) };
+  const error: HistoryError = { name: 'Error', message: cut(messageWithCauses(thrown), LONGEST.message) };
   try {
     const { name, code, stack } = Object(thrown);
     if (typeof name === 'string') error.name = cut(name, LONGEST.name);

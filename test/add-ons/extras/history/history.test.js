@@ -58,6 +58,12 @@ it('makes one entry of a stretch of skips with one reason', async () => {
 it.each([
   ['text', 'no', { name: 'Error', message: 'no' }],
   ['an object', { message: 'no', code: 7, stack: {} }, { name: 'Error', message: 'no', code: 7 }],
+  [
+    'an error with causes',
+    { message: 'fetch failed', cause: new AggregateError([new Error('no IPv6'), new Error('no IPv4')]) },
+    { name: 'Error', message: 'fetch failed: no IPv6; no IPv4' },
+  ],
+  ['an error that names its cause', { message: 'no (why)', cause: 'why' }, { name: 'Error', message: 'no (why)' }],
   ['what cannot be read', new Proxy({}, { get: fail }), { name: 'Error', message: 'an error that cannot be shown' }],
   [
     'long text',
