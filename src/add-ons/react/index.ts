@@ -1,3 +1,4 @@
+export type { TaskState } from './task-state.js';
 export { useLive } from './use-live.js';
-export { useTask } from './use-task.js';
+export { type UseTaskOptions, useTask } from './use-task.js';
 export { useTick } from './use-tick.js';

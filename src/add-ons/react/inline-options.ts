@@ -36,6 +36,27 @@ function needsUpdate(name: string, before: unknown, after: unknown): boolean {
   return before.description !== after.description || !isEqual(before.next(now), after.next(now));
 }
 
+/** Whether an option that says when to run holds what a menu gives for "off". For the others, 0 is a real value. */
+function isOff(name: string, { [name]: value, enabled }: Options): boolean {
+  if (value === undefined) return enabled === false;
+  return (
+    value === null ||
+    value === false ||
+    value === '' ||
+    (['every', 'rate', 'tickInterval'].includes(name) && Number(value) === 0)
+  );
+}
+
+/** If the cadence is off, gives options that disable the task, with a period that any timer accepts. */
+export function withUsableCadence(options: Options): Options {
+  const named = CADENCE_OPTIONS.filter((name) => name in options && name !== 'tickDelay');
+  // Beside another cadence, `delay` only puts off the first run.
+  const cadence = named.find((name) => name !== 'delay') ?? named[0];
+  if (!cadence || !isOff(cadence, options)) return options;
+  const { [cadence]: _off, tickDelay: _tickDelay, ...others } = options;
+  return { ...others, every: '1y', enabled: false };
+}
+
 /** A copy of the options, whose functions call those of the newest render. */
 export function forwardTo(newest: () => Options, options: Options): Options {
   const copy = { ...options };

@@ -38,8 +38,7 @@ export function watchTask(task: Task, onChange: () => void): () => TaskState {
   task
     .on('task', ({ run }) => runs.set(run, false))
     .on('taskError', ({ run }) => {
-      // A promise can be rejected with nothing, which must not look like a success.
-      if (claimOutcome(run)) error = (run.error as Error) || new Error('The run failed.');
+      if (claimOutcome(run)) error = run.error as Error;
     })
     .on('taskEnd', ({ run }) => {
       if (!run.aborted && claimOutcome(run)) [result, error] = [run.result, undefined];

@@ -3,10 +3,15 @@ import { isObject, refuse } from '../../core/input/readers.js';
 import { readTimer } from '../../core/timer/extension.js';
 import type { TaskCallback, TaskOptions, TaskTimer } from '../../index.js';
 import { createComponentTask } from './component-task.js';
+import { withUsableCadence } from './inline-options.js';
 import type { TaskState } from './task-state.js';
 
 /** The options of a task, with a callback that gives back a `TResult`. */
-interface UseTaskOptions<TResult, TData> extends TaskOptions<TData> {
+export interface UseTaskOptions<TResult, TData = unknown> extends Omit<TaskOptions<TData>, 'every' | 'cooldown'> {
+  /** Runs once per period. With 0, `null` or `false` the task is off until it has one. */
+  every?: TaskOptions['every'] | null | false;
+  /** Waits so long after each run. With `null` or `false` the task is off. */
+  cooldown?: TaskOptions['cooldown'] | null | false;
   /** The work to do on each run. What it returns becomes `result`, and what it throws becomes `error`. */
   callback(...args: Parameters<TaskCallback<TData>>): TResult;
 }
@@ -18,14 +23,15 @@ interface UseTaskOptions<TResult, TData> extends TaskOptions<TData> {
  * The options can be written inline. The task always calls the newest functions, and an option whose value has changed
  * updates it. Another `id` or `timer` makes a new task.
  *
- * Without a `timer` it has one of its own, which fits any period. Starting and stopping a given one is up to you.
+ * Without a `timer` it shares one, which fits any period, with the tasks that mount with it.
+ * Starting and stopping a given one is up to you.
  */
 export function useTask<TResult, TData = unknown>(
   options: UseTaskOptions<TResult, TData>,
   timer?: TaskTimer,
 ): TaskState<Awaited<TResult>, TData> {
   if (!isObject(options)) refuse('useTask: options', options, 'an object');
-  const current = { ...options };
+  const current = withUsableCadence({ ...options });
   const [, render] = useReducer(() => ({}), {});
   // biome-ignore lint/correctness/useExhaustiveDependencies: the other options update the task that there is.
   const own = useMemo(

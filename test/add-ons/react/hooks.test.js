@@ -106,7 +106,138 @@ describeWith(CHROMIUM, 'Chromium', 'the hooks', () => {
       });
     });
 
+    it.each([
+      ['useTick', "useTick('1s')"],
+      ['useTask', "useTask({ every: '1s', callback: ({ currentRuns }) => currentRuns }).result"],
+      ['useLive', '(useLive((window.seconds ??= now())) % 10_000) / 1000'],
+    ])('500 rows with %s share one host timer, and render in one commit a second', async (_name, hook) => {
+      expect(await play(`() => countRows(() => ${hook})`)).toEqual({ hostTimers: 1, commits: 3, shown: ['3'] });
+    });
+
+    it('hooks that mount later, or leave, do not move the others', async () => {
+      const outcome = await play(async () => {
+        const useBoth = ({ name }) => [useTick('1s'), useTask({ every: '1s', callback: () => note(name) })][0];
+        const first = await mount(useBoth, { name: 'first' });
+        await advance(600);
+        const second = await mount(useBoth, { name: 'second' });
+        await advance(999);
+        const counts = [first.value, second.value];
+        await first.unmount();
+        await advance(1001);
+        return [...counts, second.value, ...log];
+      });
+      expect(outcome).toEqual([1, 0, 2, 'first at 1000', 'second at 1600', 'second at 2600']);
+    });
+
+    it('hooks that share a timer can change and pause on their own', async () => {
+      const outcome = await play(async () => {
+        const useAll = ({ interval, cadence }) => {
+          useTask({ id: 'same', every: 400, callback: ({ id }) => note(id) });
+          useTask({ id: 'same', every: 900, callback: ({ id }) => note(id) });
+          useTask({ ...cadence, callback: () => note('changing') });
+          return [useTick(400), useTick(interval)];
+        };
+        const view = await mount(useAll, { interval: 400, cadence: { every: 300 } });
+        await advance(450);
+        await view.render({ interval: 0, cadence: {} });
+        await advance(1000);
+        return [view.value, log];
+      });
+      const runs = ['changing at 300', 'same at 400', 'same at 800', 'same at 900', 'same at 1200', 'changing at 1450'];
+      expect(outcome).toEqual([[3, 1], runs]);
+    });
+
+    describe('useLive', () => {
+      it('renders each change, follows another live value, and asks a poll once', async () => {
+        const outcome = await play(async () => {
+          const [tea, egg] = [countdown('3s'), countdown('9s')];
+          const status = poll('1m', () => note('asked'));
+          const view = await mount(({ live }) => [useLive(live).remaining, useLive(status).result], { live: tea });
+          await React.act(async () => tea.start());
+          await advance(1000);
+          const seen = [view.value];
+          await view.render({ live: egg });
+          return [...seen, view.value, log];
+        });
+        expect(outcome).toEqual([[2000, 1], [9000, 1], ['asked at 0']]);
+      });
+
+      it('settles although each render takes longer than a step', async () => {
+        const lag = await play(async () => {
+          const time = now(10);
+          const view = await mount(() => [useLive(time), clock.stall(25)][0]);
+          return Date.now() - view.value;
+        });
+        expect(lag).toBeGreaterThanOrEqual(25);
+      });
+
+      it('hydrates, though the page has another time and a stored state', async () => {
+        const texts = await play(async () => {
+          const end = new Date(Date.now() + 60_000);
+          const makeApp = (from) => {
+            const lives = [now(), countdown(end), countdown('9s', { from }), stopwatch().start(), poll('1m', () => 7)];
+            const useText = (live) => {
+              const value = useLive(live);
+              return value?.remaining ?? value?.elapsed ?? value?.result ?? (value > 0 ? value % 10_000 : '-');
+            };
+            return React.createElement(() => lives.map(useText).join(' '));
+          };
+          const container = document.createElement('div');
+          container.innerHTML = renderToString(makeApp());
+          const onServer = container.textContent;
+          const app = makeApp(countdown('9s').start().toJSON());
+          await advance(2000);
+          const root = await React.act(async () => hydrateRoot(container, app, { onRecoverableError: console.error }));
+          const inPage = container.textContent;
+          await React.act(async () => root.unmount());
+          return [onServer, inPage];
+        });
+        expect(texts).toEqual(['- - 9000 0 -', '2000 58000 7000 2000 7']);
+      });
+    });
+
     describe('useTask', () => {
+      it('is off until it has a period', async () => {
+        const outcome = await play(async () => {
+          const timer = new TaskTimer(100).start();
+          const usePolls = ({ ms }) => [
+            useTask({ every: ms, enabled: !!ms, callback: () => note('alone') }).task.status,
+            useTask({ every: ms ?? null, callback: () => note('in a timer') }, timer).task.status,
+          ];
+          const view = await mount(usePolls, { ms: 0 });
+          const statuses = [];
+          for (const ms of [null, 600, false, '0', undefined, 700]) {
+            await view.render({ ms });
+            await advance(1000);
+            statuses.push(...new Set(view.value));
+          }
+          timer.stop();
+          return [statuses.join(), log.sort()];
+        });
+        expect(outcome).toEqual([
+          'disabled,idle,disabled,disabled,disabled,idle',
+          ['alone at 1600', 'alone at 5700', 'in a timer at 1600', 'in a timer at 5700'],
+        ]);
+      });
+
+      it('works in two components with the same id on one timer', async () => {
+        const outcome = await play(async () => {
+          const timer = new TaskTimer(100).start();
+          const usePoll = ({ name, every }) => useTask({ id: '/status', every, callback: () => name }, timer);
+          const first = await mount(usePoll, { name: 'first', every: 100 });
+          const second = await mount(usePoll, { name: 'second', every: 100 });
+          await advance(100);
+          const seen = [first.value.result, second.value.result, timer.tasks.map(({ id }) => id).join()];
+          await first.unmount();
+          await second.render({ name: 'later', every: 200 });
+          await advance(200);
+          seen.push(second.value.result);
+          await second.unmount();
+          return [...seen, timer.stop().taskCount];
+        });
+        expect(outcome).toEqual(['first', 'second', '/status,/status#2', 'later', 0]);
+      });
+
       it('runs a lead run once, without aborting it, and gives the same task from the first render', async () => {
         const outcome = await play(async () => {
           const callback = async ({ signal, currentRuns }) => {
@@ -154,11 +285,11 @@ describeWith(CHROMIUM, 'Chromium', 'the hooks', () => {
 
       it('has an error for a run that is rejected with nothing', async () => {
         const message = await play(async () => {
-          const view = await mount(() => useTask({ delay: 5, callback: () => Promise.reject() }));
+          const view = await mount(() => useTask({ id: 'a', delay: 5, callback: () => Promise.reject() }));
           await advance(5);
           return view.value.error?.message;
         });
-        expect(message).toBe('The run failed.');
+        expect(message).toBe('Task "a" threw or rejected with undefined in place of an error.');
       });
 
       it('does not let a slow run overwrite the result of a later one', async () => {

@@ -17,7 +17,7 @@ describe.each([18, 19])('on a server with React %i', (version) => {
     runIn(
       packed.folder,
       format,
-      `const { useTask, useTick } = await load('tickwell/react');
+      `const { useLive, useTask, useTick } = await load('tickwell/react');
       const { createElement } = await load('react');
       const { renderToString } = await load('react-dom/server');
       const timer = new (await load('tickwell')).TaskTimer();
@@ -41,6 +41,7 @@ describe.each([18, 19])('on a server with React %i', (version) => {
     ['useTask({})', 'Task "useTask '],
     ["useTask({ callback }, '5s')", 'useTask: timer is "5s", but must be a TaskTimer.'],
     ['useTask(callback)', 'useTask: options is a function, but must be an object.'],
+    ['useLive(callback)', 'useLive: live is a function, but must be an object with subscribe().'],
     ["useTick('soon')", 'The duration is "soon", but must be'],
   ])('%s is refused while rendering', async (hook, message) => {
     expect(await render('ESM', hook)).toContain(message);
@@ -64,9 +65,19 @@ describe('the package', () => {
     expect(code).toMatch(/class Ticker\b|Ticker = class/);
     expect(code).not.toMatch(/taskError|tickInterval/);
   });
+
+  it('gives useLive no Ticker, and with poll takes no more than 4.6 kB', async () => {
+    const contents = "export { poll } from 'tickwell/lite'; export { useLive } from 'tickwell/react';";
+    const { outputFiles } = await build({
+      stdin: { contents, resolveDir: packed.folder },
+      ...{ external: ['react'], bundle: true, minify: true, format: 'esm', write: false },
+    });
+    expect(outputFiles[0].text).not.toMatch(/Ticker/);
+    expect(gzippedSize(outputFiles[0].text)).toBeLessThanOrEqual(4600);
+  });
 });
 
-it('takes no more than 1.5 kB of its own, minified and gzipped', async () => {
+it('takes no more than 2.1 kB of its own, minified and gzipped', async () => {
   const { outputFiles } = await build({
     entryPoints: [join(ROOT, 'src/add-ons/react/index.ts')],
     external: ['react'],
@@ -79,5 +90,5 @@ it('takes no more than 1.5 kB of its own, minified and gzipped', async () => {
   const code = outputFiles[0].text.replace(/import\{[^}]*\}from"\.\.[^"]*";/g, '');
   expect(code).toMatch(/useSyncExternalStore/);
   expect(code).toMatch(/taskError/);
-  expect(gzippedSize(code)).toBeLessThan(1500);
+  expect(gzippedSize(code)).toBeLessThan(2100);
 });

@@ -4,6 +4,7 @@ import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import * as tickwell from 'tickwell';
 import { cron } from 'tickwell/cron';
+import * as lite from 'tickwell/lite';
 import * as hooks from 'tickwell/react';
 import { ManualClock } from 'tickwell/testing';
 
@@ -54,6 +55,32 @@ async function mount(useHooks, props) {
   return view;
 }
 
+/** It takes a moment to mount, as in a real page. */
+function Row({ useText }) {
+  React.useEffect(() => clock.stall(0.02), []);
+  return createElement('p', null, useText());
+}
+
+/** Shows `useText()` in 500 rows for three seconds. */
+async function countRows(useText) {
+  const container = document.createElement('div');
+  const root = createRoot(container);
+  let commits = 0;
+  const rows = Array.from({ length: 500 }, (_, key) => createElement(Row, { key, useText }));
+  const tree = createElement(React.Profiler, { id: 'rows', onRender: () => commits++ }, rows);
+  await act(async () => root.render(window.mode.isStrict ? createElement(StrictMode, null, tree) : tree));
+  commits = 0;
+  // `act` would join the commits of several wakes into one, so near each second it gets 1 ms at a time.
+  for (let second = 1; second <= 3; second++) {
+    await act(() => clock.advance(second * 1000 - 1 - clock.now()));
+    for (let ms = 0; ms < 30; ms++) await act(() => clock.advance(1));
+  }
+  const shown = [...new Set([...container.children].map((row) => row.textContent))];
+  const counts = { hostTimers: hostTimers.size, commits, shown };
+  await act(async () => root.unmount());
+  return counts;
+}
+
 /** Runs a scenario from time 0, and unmounts what it has mounted. */
 async function playScenario(scenario, mode) {
   const warnings = [];
@@ -65,9 +92,9 @@ async function playScenario(scenario, mode) {
   return { value, warnings, hostTimers: hostTimers.size };
 }
 
-Object.assign(window, tickwell, hooks, {
+Object.assign(window, tickwell, lite, hooks, {
   IS_REACT_ACT_ENVIRONMENT: true,
-  ...{ React, createRoot, cron, mount, playScenario },
+  ...{ React, createRoot, hydrateRoot, renderToString, cron, mount, countRows, playScenario },
   advance: (ms) => act(() => clock.advance(ms)),
   note: (text) => log.push(`${text} at ${clock.now()}`),
   wait: (ms) => new Promise((resolve) => clock.sleep(ms, resolve)),
