@@ -31,3 +31,4 @@ console.log(`\n${timer.tickCount} ticks in ${timer.runningTime.toFixed(0)} ms, $
 
 const { url } = await serveDemo(Number(process.env.PORT ?? 4173));
 console.log(`\nThe dashboard is at ${url} (Ctrl-C ends it)`);
+console.log(`A clock, a countdown, a stopwatch and a poll are at ${url}lite.html`);
