@@ -1,16 +1,16 @@
-// Uses the clock, the countdown and the poll of docs/browsers.md as a visitor would, on Playwright's virtual time.
+// Uses the examples of docs/browsers.md as a visitor would, on Playwright's virtual time.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
-import { ROOT } from '../support/machine.js';
 import { describeWith } from '../support/needs.js';
 import { installPacked } from '../support/package.js';
 import { serveSite } from '../support/site.js';
+import { read } from './manual.js';
 
-const MANUAL = readFileSync(join(ROOT, 'docs/browsers.md'), 'utf8');
+const MANUAL = read('docs/browsers.md');
 const exampleUnder = (heading) => new RegExp(`# ${heading}\n.*?\`\`\`\\w+\n(.*?)\`\`\``, 's').exec(MANUAL)[1];
 const START = Date.parse('2027-02-01T12:00:00.400Z');
 const SOON = { timeout: 30_000, interval: 10 };
@@ -23,7 +23,7 @@ describeWith(CHROMIUM, 'Chromium', 'docs/browsers.md', () => {
     [browser, site, packed] = await Promise.all([
       chromium.launch({ executablePath: CHROMIUM, args: QUIET_FLAGS }),
       serveSite(),
-      installPacked('react@19', 'react-dom@19', 'vue@3'),
+      installPacked('react@19', 'react-dom@19', 'vue@3', 'svelte@5', 'zone.js@0.16'),
     ]);
   });
   afterAll(async () => {
@@ -43,19 +43,32 @@ describeWith(CHROMIUM, 'Chromium', 'docs/browsers.md', () => {
     return `<main></main><script>${outputFiles[0].text}</script>`;
   }
 
-  /** Each gives the page that shows an example, such as "A clock". */
-  const PAGES = {
-    'a plain page': async (name) => exampleUnder(name),
-    React: (name) =>
-      pageWith(`${exampleUnder(`${name} in React`).replace('export default', 'const Example =')}
-        import { StrictMode } from 'react';
-        import { createRoot } from 'react-dom/client';
-        createRoot(document.querySelector('main')).render(<StrictMode><Example /></StrictMode>);`),
-    async Vue(name) {
+  const reactPage = (heading) =>
+    pageWith(`${exampleUnder(heading).replace('export default', 'const Example =')}
+      import { StrictMode } from 'react';
+      import { createRoot } from 'react-dom/client';
+      const root = createRoot(document.querySelector('main'));
+      root.render(<StrictMode><Example /></StrictMode>);
+      window.unmount = () => root.unmount();`);
+
+  /** Each gives a page with that framework's example, and a function `unmount`. */
+  const FRAMEWORKS = {
+    React: () => reactPage('React'),
+    async Vue() {
       const { compileScript, parse } = await packed.load('CJS', 'vue/compiler-sfc');
-      const { descriptor } = parse(exampleUnder(`${name} in Vue`));
+      const { descriptor } = parse(exampleUnder('Vue'));
       const { content } = compileScript(descriptor, { id: 'example', inlineTemplate: true, genDefaultAs: 'Example' });
-      return pageWith(`${content}; import { createApp } from 'vue'; createApp(Example).mount('main');`);
+      return pageWith(`${content}; import { createApp } from 'vue';
+        const app = createApp(Example);
+        app.mount('main');
+        window.unmount = () => app.unmount();`);
+    },
+    async Svelte() {
+      const { compile } = await packed.load('CJS', 'svelte/compiler');
+      const { code } = compile(exampleUnder('Svelte'), { name: 'Example' }).js;
+      return pageWith(`${code.replace('export default', '')}; import { mount, unmount } from 'svelte';
+        const app = mount(Example, { target: document.querySelector('main') });
+        window.unmount = () => unmount(app);`);
     },
   };
 
@@ -75,68 +88,109 @@ describeWith(CHROMIUM, 'Chromium', 'docs/browsers.md', () => {
     return { page, shows, press, requests, wait: (ms) => page.clock.runFor(ms) };
   }
 
-  describe.each(Object.keys(PAGES))('in %s', (kind) => {
-    it('the clock changes on the full second', async () => {
-      const { shows, wait } = await open(await PAGES[kind]('A clock'));
-      await shows('12:00:00');
-      await wait(600);
-      await shows('12:00:01');
-      await wait(1000);
-      await shows('12:00:02');
-    });
+  it('the clock changes on the full second', async () => {
+    const { shows, wait } = await open(exampleUnder('A clock'));
+    await wait(599);
+    await shows('12:00:00');
+    await wait(1);
+    await shows('12:00:01');
+  });
 
-    it('the countdown can be paused, extended and started again', async () => {
-      const { page, shows, press, wait } = await open(await PAGES[kind]('A countdown'));
-      await shows(/^60 s$/);
-      for (const [label, ms, seconds] of [
-        [undefined, 2000, 58],
-        ['Pause or resume', 2000, 58],
-        ['Add 10 s', 200, 68],
-        ['Pause or resume', 1000, 67],
-        ['Add 10 s', 1000, 76],
-        ['Start again', 1000, 59],
-      ]) {
-        if (label) await press(label);
-        await wait(ms);
-        await shows(new RegExp(`^${seconds} s$`));
-      }
-      expect(await page.title()).toBe('');
-      await page.clock.fastForward(59_100);
-      await expect.poll(() => page.title(), SOON).toBe('Time is up');
-      await wait(200);
-      await shows(/^0 s$/);
-      await press('Start again');
-      await wait(1000);
-      await shows(/^59 s$/);
-    });
+  it('the countdown shows each number for a second, can be steered, and keeps all that over a reload', async () => {
+    const { page, shows, press, wait } = await open(exampleUnder('A countdown'));
+    for (const [action, ms, text] of [
+      [undefined, 999, '01:00'],
+      [undefined, 1, '00:59'],
+      ['Pause or resume', 2000, '00:59'],
+      ['Add 10 s', 200, '01:09'],
+      ['reload', 2000, '01:09'],
+      ['Pause or resume', 1500, '01:08'],
+      ['reload', 500, '01:07'],
+      ['Start again', 59_999, '00:01'],
+      [undefined, 1, 'Time is up'],
+      ['reload', 1000, 'Time is up'],
+      ['Start again', 1000, '00:59'],
+    ]) {
+      if (action) await (action === 'reload' ? page.reload() : press(action));
+      await wait(ms);
+      await shows(text);
+    }
+  });
 
-    it('the countdown shows its full time from the very first', async () => {
-      const noteTexts = `<script>
-        const texts = new Set();
-        const note = () => texts.add(document.querySelector('output')?.textContent);
-        new MutationObserver(note).observe(document, { subtree: true, childList: true, characterData: true });
-      </script>`;
-      const { page, shows } = await open(noteTexts + (await PAGES[kind]('A countdown')));
-      await shows(/^60 s$/);
-      expect(await page.evaluate('[...texts].filter(Boolean)')).toEqual(['60 s']);
-    });
+  it("the countdown to a date goes by the server's time", async () => {
+    const { shows, wait } = await open(exampleUnder("To a date, by the server's time"));
+    await shows('3d 01:00:00');
+    await wait(1000);
+    await shows('3d 00:59:59');
+  });
 
-    it('the poll asks once a period, rests while offline, and asks once on return', async () => {
-      const { page, shows, wait, requests } = await open(await PAGES[kind]('A poll'));
+  it('the stopwatch leaves its pauses out', async () => {
+    const { shows, press, wait } = await open(exampleUnder('A stopwatch'));
+    for (const ms of [1250, 5000, 250]) await wait(ms).then(() => press('Pause or resume'));
+    await shows(/^1\.5$/);
+  });
+
+  describe.each([['a plain page', () => exampleUnder('A poll')], ...Object.entries(FRAMEWORKS)])(
+    'in %s',
+    (_name, html) => {
+      it('the poll asks once a period, rests while offline, and asks once on return', async () => {
+        const { page, shows, wait, requests } = await open(await html());
+        await shows(/^answer 1\b.*12:00:00$/);
+        await wait(2000);
+        await shows(/^answer 2\b.*12:00:02$/);
+        await page.evaluate(() => addEventListener('offline', () => (document.title = 'offline')));
+        await page.context().setOffline(true);
+        await expect.poll(() => page.title(), SOON).toBe('offline');
+        await wait(60_000);
+        expect(requests).toHaveLength(2);
+        await page.context().setOffline(false);
+        await shows('answer 3');
+        await wait(2000);
+        await shows('answer 4');
+        expect(requests).toHaveLength(4);
+      });
+    },
+  );
+
+  it.each([...Object.entries(FRAMEWORKS), ['useTask', () => reactPage('useTask')]])(
+    'unmounting ends the requests: %s',
+    async (_name, html) => {
+      const { page, shows, wait } = await open(await html());
       await shows('answer 1');
-      await wait(2000);
-      await shows('answer 2');
-      await page.evaluate(() => addEventListener('offline', () => (document.title = 'offline')));
-      await page.context().setOffline(true);
-      await expect.poll(() => page.title(), SOON).toBe('offline');
-      await wait(60_000);
-      expect(requests).toHaveLength(2);
-      await page.context().setOffline(false);
-      await shows('answer 3');
-      await wait(2000);
-      await shows('answer 4');
-      expect(requests).toHaveLength(4);
+      await page.evaluate('window.fetches = 0, (window.fetch = () => fetches++), 0');
+      await page.evaluate('unmount()');
+      await wait(10_000);
+      expect(await page.evaluate('fetches')).toBe(0);
+    },
+  );
+
+  it('with zone.js, ticks and live values stay in the zone where they were started', async () => {
+    const zone = readFileSync(join(packed.folder, 'node_modules/zone.js/bundles/zone.umd.min.js'), 'utf8');
+    // On real time, since zone.js and Playwright's clock both replace the host's timers.
+    const page = await browser.newPage();
+    onTestFinished(() => page.close());
+    await page.goto(site.page({ html: `<script>${zone}</script><script src="/dist/tickwell.full.min.js"></script>` }));
+    await page.evaluate(() => {
+      const note = () => void window.zones.push(Zone.current.name);
+      const [timer, time] = [new tickwell.TaskTimer(1), tickwell.now(20)];
+      window.zones = [];
+      Zone.root.fork({ name: 'outside' }).run(() => {
+        timer.add({ every: 50, callback: note }).start();
+        time.subscribe(note);
+        tickwell.every(5, note, { catchUp: 'all' });
+      });
+      Zone.root.fork({ name: 'angular' }).run(() => {
+        document.body.addEventListener('click', () => {
+          timer.add({ id: 'added', every: 5, callback: note });
+          time.subscribe(() => {});
+        });
+      });
+      document.body.click();
+      // A catch-up waits in another way than a timeout.
+      for (const end = Date.now() + 30; Date.now() < end; );
     });
+    await page.waitForFunction('zones.length > 50');
+    expect(await page.evaluate('[...new Set(zones)]')).toEqual(['outside']);
   });
 
   it("a timer and its tasks work inside Vue's ref() and reactive()", async () => {

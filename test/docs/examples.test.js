@@ -1,9 +1,9 @@
 // Runs the examples of the manual, against the installed package.
-import { build, transform } from 'esbuild';
+import { transform } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
-import { ROOT, start, until, writeFiles } from '../support/machine.js';
+import { start, until, writeFiles } from '../support/machine.js';
 import { describeWith } from '../support/needs.js';
 import { installPacked } from '../support/package.js';
 import { REDIS, startRedis } from '../support/redis.js';
@@ -73,26 +73,4 @@ describeWith(CHROMIUM, 'Chromium', 'examples for pages', () => {
       await until(async () => seen.add(await page.textContent('output')).size > 2);
     },
   );
-
-  it('the React effect polls, and leaves no timer behind', async () => {
-    const contents = `${BLOCKS.find(({ language, code }) => language === 'jsx' && code.includes('timer.shutdown()')).code}
-      import { StrictMode } from 'react';
-      import { createRoot } from 'react-dom/client';
-      const { start } = TaskTimer.prototype;
-      window.timers = [];
-      TaskTimer.prototype.start = function () { timers.push(this); return start.call(this); };
-      window.root = createRoot(document.querySelector('main'));
-      root.render(<StrictMode><Status url={location.href} /></StrictMode>);`;
-    const { outputFiles } = await build({
-      stdin: { contents, loader: 'jsx', resolveDir: ROOT },
-      jsx: 'automatic',
-      bundle: true,
-      write: false,
-    });
-    const page = await open('<main></main>');
-    await page.addScriptTag({ content: outputFiles[0].text });
-    await until(async () => (await page.textContent('output')) === '200');
-    expect(await page.evaluate('timers.map(({ state }) => state)')).toEqual(['stopped', 'running']);
-    expect(await page.evaluate('root.unmount(), timers[1].state')).toBe('stopped');
-  });
 });
