@@ -50,7 +50,7 @@ const MAX_BACKOFF = 8;
  * after each run has ended. It rests while the page is hidden or offline, and waits longer after failures.
  */
 export function poll<T>(
-  period: PollPeriod<NoInfer<T>>,
+  period: PollPeriod<T>,
   callback: (run: { signal: AbortSignal }) => T | PromiseLike<T>,
   options?: PollOptions,
 ): Poll<T> {

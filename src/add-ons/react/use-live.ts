@@ -2,16 +2,19 @@ import { useMemo, useSyncExternalStore } from 'react';
 import { withMethods } from '../../core/input/readers.js';
 import { type Live, ON_SERVER } from '../lite/live.js';
 
+/** What `useLive` gives for a live value on a server. */
+type OnServer<L> = L extends { readonly [ON_SERVER]: infer Value } ? Value : undefined;
+
 /**
  * Returns the value of `now()`, `countdown()`, `stopwatch()` or `poll()`, and renders the component on each change.
  *
- * On a server, and in the render that hydrates, it returns the value that it was made with, so that the two match.
- * For `now()` and a countdown to a date, which depend on the time of day, that is `undefined`.
+ * On a server, and in the render that hydrates, it returns the idle value, so that the two match.
+ * For `now()` and a countdown to a date, which depend on the time of day, it returns `undefined` there.
  */
-export function useLive<T, OnServer = undefined>(live: Live<T> & { readonly [ON_SERVER]?: OnServer }): T | OnServer {
+export function useLive<L extends Live<unknown>>(live: L): L['value'] | OnServer<L> {
   const [subscribe, read] = useMemo(() => {
     // React renders again if two reads differ, so with the true value a render that is slower than a step would never end.
-    let { value } = withMethods<Live<T>>('subscribe')(live, 'useLive: live');
+    let { value } = withMethods<L>('subscribe')(live, 'useLive: live');
     const subscribe = (render: () => void) =>
       live.subscribe((next) => {
         value = next;
@@ -19,5 +22,5 @@ export function useLive<T, OnServer = undefined>(live: Live<T> & { readonly [ON_
       });
     return [subscribe, () => value];
   }, [live]);
-  return useSyncExternalStore<T | OnServer>(subscribe, read, () => live[ON_SERVER] as OnServer);
+  return useSyncExternalStore(subscribe, read, () => (live as { [ON_SERVER]?: unknown })[ON_SERVER]);
 }
