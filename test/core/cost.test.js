@@ -1,6 +1,7 @@
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { ActiveRun } from '../../src/core/running/active-run.js';
 import { TaskTimer } from '../../src/index.js';
-import { EPOCH, noop } from '../support/setup.js';
+import { DAY, EPOCH, heapUsed, noop } from '../support/setup.js';
 import { openWorkCounter } from './count-work.js';
 
 let counter;
@@ -10,14 +11,16 @@ beforeAll(async () => {
 afterAll(() => counter.close());
 
 /** A timer with so many tasks that have just fallen due. All its work is synchronous, so that it can be counted. */
-function withTasks(count, taskOptions, timerOptions) {
+function withTasks(count, taskOptions, { epoch = EPOCH, ...timerOptions } = {}) {
   let now = 0;
   let wake;
+  const host = { readings: 0 };
+  const read = () => ++host.readings && now;
   const sleep = (_, onWake) => {
     wake = onWake;
     return noop;
   };
-  const timer = new TaskTimer({ clock: { now: () => now, wallTime: () => EPOCH + now, sleep }, ...timerOptions });
+  const timer = new TaskTimer({ clock: { now: read, wallTime: () => epoch + read(), sleep }, ...timerOptions });
   const dones = [];
   timer.add(Array(count).fill({ callback: (_, done) => dones.push(done), ...taskOptions })).start();
   const advance = (ms) => {
@@ -28,7 +31,7 @@ function withTasks(count, taskOptions, timerOptions) {
   const endRuns = () => {
     for (const done of dones) done();
   };
-  return { timer, tasks: timer.tasks, advance, endRuns };
+  return { timer, tasks: timer.tasks, advance, endRuns, host };
 }
 
 const eachTask = (action) => (world) => {
@@ -74,4 +77,76 @@ it.each([
   const ratio = (await workFor(800)) / (await workFor(100));
   expect(ratio).toBeGreaterThan(4);
   expect(ratio).toBeLessThan(14);
+});
+
+// No other test would notice if one of the shortcuts in docs/architecture.md were lost, since none changes a result.
+describe('what makes many tasks cheap', () => {
+  const BARE = { callback: noop };
+
+  it.each([
+    ['a tick', { every: '1d' }, { every: 1000 }],
+    ['a wake between ticks', { at: EPOCH + DAY }, { at: EPOCH + 1500 }],
+  ])('%s does not look at the tasks that are not due', async (_, waiting, due) => {
+    const workFor = async (count) => {
+      const { timer, advance } = withTasks(count, waiting);
+      timer.add({ id: 'due', ...due, ...BARE });
+      const work = await counter.count(() => advance(1000));
+      expect(timer.get('due').currentRuns).toBe(1);
+      return work;
+    };
+    expect((await workFor(2000)) / (await workFor(20))).toBeLessThan(2);
+  });
+
+  it('a run gets a record only if someone looks at it', async () => {
+    const { timer, advance } = withTasks(100, BARE);
+    expect(await counter.callsOf('RunRecord', () => advance(1000))).toBe(0);
+    timer.on('taskEnd', noop);
+    expect(await counter.callsOf('RunRecord', () => advance(1000))).toBe(100);
+  });
+
+  it('runs that end at once share one object, heard or not', () => {
+    const { contexts: runs } = vi.spyOn(ActiveRun.prototype, 'begin').mock;
+    const { timer, advance } = withTasks(100, BARE);
+    timer.on('taskEnd', noop);
+    advance(1000);
+    expect([runs.length, new Set(runs).size]).toEqual([200, 1]);
+  });
+
+  it('a listener for the end of runs gives their tasks no follow-up', async () => {
+    const { timer, advance } = withTasks(100, { ...BARE, totalRuns: 3 });
+    timer.on('taskEnd', noop);
+    expect(await counter.callsOf('#followUp', () => advance(1000))).toBe(0);
+    expect(await counter.callsOf('#followUp', () => advance(1000))).toBe(100);
+  });
+
+  it('each further run of a tick reads the clock once', () => {
+    const readingsFor = (count) => {
+      const { advance, host } = withTasks(count, BARE);
+      host.readings = 0;
+      advance(1000);
+      return host.readings;
+    };
+    expect(readingsFor(200) - readingsFor(100)).toBe(100);
+  });
+
+  it('timeouts of one length share an alarm, and a run that ends at once sets none', async () => {
+    const alarmsFor = (count, options) => counter.callsOf('at', () => withTasks(count, { timeout: 500, ...options }));
+    const withoutDeadlines = await alarmsFor(100, { ...BARE, timeout: undefined });
+    expect([await alarmsFor(100, BARE), await alarmsFor(100)]).toEqual([withoutDeadlines, withoutDeadlines + 1]);
+  });
+
+  it('tasks with equal options share their policies', async () => {
+    const madeFor = (count) => counter.callsOf('Policies', () => withTasks(count, { timeout: 500 }));
+    const forOne = await madeFor(1);
+    expect(forOne).toBeGreaterThan(0);
+    expect(await madeFor(100)).toBe(forOne);
+  });
+
+  it("a bare run leaves nothing in memory, however far its date is from the process's start", () => {
+    const { advance, timer } = withTasks(20_000, { ...BARE, tickInterval: 2 }, { epoch: Date.now() + 40 * DAY });
+    const before = heapUsed();
+    advance(1000);
+    // Two dates that were no small integers would take 32 bytes.
+    expect((heapUsed() - before) / timer.taskRunCount).toBeLessThan(20);
+  });
 });
