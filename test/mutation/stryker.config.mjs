@@ -1,11 +1,13 @@
-// npm run mutate                                    the whole core; the report is reports/mutation/mutation.html
-// npm run mutate -- --mutate 'src/core/input/**'    one folder, or one file
-// THOROUGH=1 npm run mutate                         with the slow tests and the property tests too
-// A later run tries again only the mutants whose code or tests changed. --force tries them all.
+// npm run mutate                                              a sample of the core; see reports/mutation/mutation.html
+// SEED=2 npm run mutate                                       another sample
+// PERCENT=100 npm run mutate -- --mutate 'src/core/input/**'  all mutants of one folder, or one file
+// THOROUGH=1 npm run mutate                                   with the slow tests and the property tests too
 import { availableParallelism } from 'node:os';
 
 export default {
   mutate: ['src/core/**/*.ts'],
+  appendPlugins: ['./test/mutation/sample.js'],
+  checkers: ['sample'],
   testRunner: 'vitest',
   // Coverage already names the tests of each mutant, so the search for related files would only cost time.
   vitest: { configFile: 'test/mutation/vitest.config.js', related: false },
@@ -16,10 +18,7 @@ export default {
   disableTypeChecks: false,
   ignorePatterns: ['/dist', '/demo', '/docs', '/reports'],
   tempDirName: 'reports/mutation/sandboxes',
-  incremental: true,
-  incrementalFile: 'reports/mutation/incremental.json',
-  reporters: ['progress', 'clear-text', 'json', 'html'],
-  clearTextReporter: { reportTests: false, reportMutants: false },
+  reporters: ['progress', 'sample', 'json', 'html'],
   jsonReporter: { fileName: 'reports/mutation/mutation.json' },
   htmlReporter: { fileName: 'reports/mutation/mutation.html' },
   thresholds: { high: 85, low: 85 },
