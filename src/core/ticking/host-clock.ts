@@ -34,13 +34,16 @@ function nextMacrotask(wake: () => void): Cancel {
   // Unlike timeouts, messages are not throttled in a hidden tab.
   const { port1, port2 } = new MessageChannel();
   const cancel = (): void => {
-    port1.onmessage = null;
+    port1.removeEventListener('message', onMessage);
     port1.close();
   };
-  port1.onmessage = () => {
+  const onMessage = (): void => {
     cancel();
     wake();
   };
+  // zone.js calls a listener in the zone where it was added, but `onmessage` outside any.
+  port1.addEventListener('message', onMessage);
+  port1.start();
   port2.postMessage(0);
   return cancel;
 }
