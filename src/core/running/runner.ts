@@ -295,8 +295,9 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   #reportFailure(task: Task, run: RunRecord): void {
-    const error = run.error as Error;
-    if (this.#events.emit('taskError', { run, error }, task)) return;
-    this.#callbacks.onUnheardError(error, '%s failed:', label(task.id));
+    // As in tasktimer, the task is the `source` of this one event.
+    const facts = { run, error: run.error as Error, source: task.task };
+    if (this.#events.emit('taskError', facts, task)) return;
+    this.#callbacks.onUnheardError(run.error, '%s failed:', label(task.id));
   }
 }

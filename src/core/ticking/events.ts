@@ -22,8 +22,7 @@ export interface EventSender<Facts> {
 
 /** It uses no spread, which would be the dearest step of a run that is heard. */
 function payloadOf(name: string, timer: Emitter, task: unknown, facts: unknown): object {
-  const source = name === 'taskError' ? task : timer;
-  return Object.assign(task ? { name, timer, source, task, data: task } : { name, timer, source }, facts);
+  return Object.assign(task ? { name, timer, source: timer, task, data: task } : { name, timer, source: timer }, facts);
 }
 
 /** Sends a timer's events to its listeners, whatever those do, and sees to it that no error is lost. */
