@@ -4,6 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { TaskTimer } from 'tickwell';
+import { history } from 'tickwell/extras';
 import { expose } from 'tickwell/remote';
 import { connect } from 'tickwell/remote/client';
 import { run, start } from '../support/machine.js';
@@ -17,6 +18,7 @@ const token = 'a token for the benchmark';
 const CASES = {
   'due each second, 1 s ticks, no client': { interval: 1000, every: '1s', clients: 0 },
   'due each second, 1 s ticks, 1 client': { interval: 1000, every: '1s', clients: 1 },
+  'due each second, 1 s ticks, 1 client, history': { interval: 1000, every: '1s', clients: 1, hasHistory: true },
   'due each second, 1 s ticks, 20 clients': { interval: 1000, every: '1s', clients: 20 },
   'due each second, 20 ms ticks, 20 clients': { interval: 20, every: '1s', clients: 20 },
   'none due, 20 ms ticks, 20 clients': { interval: 20, every: '1h', clients: 20 },
@@ -38,9 +40,9 @@ async function watch(url, count) {
 }
 
 /** Times the ticks from outside the timer, from just before `start()`. */
-async function measure({ interval, every, clients }) {
+async function measure({ interval, every, clients, hasHistory }) {
   const timer = new TaskTimer(interval).add(Array.from({ length: TASKS }, () => ({ every, callback() {} })));
-  const exposed = await expose(timer, { token, port: 0 });
+  const exposed = await expose(timer, { token, port: 0, history: hasHistory ? await history(timer) : undefined });
   const watchers = start(process.execPath, [THIS_FILE, 'watch', exposed.url, clients]);
   await watchers.printed(/connected/);
 
