@@ -17,6 +17,8 @@ export interface DueRun {
   readonly isSingle: boolean;
   /** Someone asked for it, outside the task's cadence, and waits to hear how it went. */
   readonly isRequested: boolean;
+  /** Its due time, in epoch ms, if that was carried over. Should the run be cancelled, that time still holds. */
+  readonly carriedDate: number | undefined;
 }
 
 /** One scheduled run, unless `facts` say otherwise. */
@@ -31,6 +33,12 @@ export function dueRun(scheduledAt: number, dueAt: number, facts?: Partial<DueRu
     isCatchUp: false,
     isSingle: false,
     isRequested: false,
+    carriedDate: undefined,
     ...facts,
   };
+}
+
+/** What is left once the first of its runs is taken. That one stands for those that were missed or carried over. */
+export function afterFirst(due: DueRun): DueRun {
+  return { ...due, missed: 0, carriedDate: undefined };
 }

@@ -1,4 +1,4 @@
-import type { DueRun } from '../due-run.js';
+import { afterFirst, type DueRun } from '../due-run.js';
 import type { Reentrancy } from '../reentrancy.js';
 import { withoutAsyncContext } from '../ticking/async-context.js';
 import type { Clock } from '../ticking/clock.js';
@@ -160,7 +160,7 @@ export class Admission<Task extends TaskRuns> {
     const isBlocked = heldLanes > 0 && task.busyLanes + heldLanes >= task.policies.concurrency;
     const older = isBlocked ? [...(task.pending?.all ?? [])] : [];
     const all = [this.#waiting.add(task, due, delay?.isPerRun ? 1 : due.count)];
-    while (delay?.isPerRun && all.length < due.count) all.push(this.#waiting.add(task, { ...due, missed: 0 }, 1));
+    while (delay?.isPerRun && all.length < due.count) all.push(this.#waiting.add(task, afterFirst(due), 1));
     this.#skipTooLate(older);
     this.reportSkipped(task, 'late', due.missed);
     for (const pending of all) {
@@ -169,7 +169,9 @@ export class Admission<Task extends TaskRuns> {
         this.#arrive(pending);
         continue;
       }
-      pending.delay = delay.ms();
+      // The delay of a run that was carried over began at its due time, or each restart would put it off again.
+      const { carriedDate } = pending.due;
+      pending.delay = delay.ms(carriedDate === undefined ? 0 : Math.max(0, this.#parts.clock.wallTime() - carriedDate));
       pending.waitsFor = 'delay';
       pending.cancelDelay = this.#parts.loop.alarms.after(pending.delay, () =>
         this.#reentrancy.change(task, () => this.#arrive(pending)),

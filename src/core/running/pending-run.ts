@@ -41,4 +41,11 @@ export class PendingRuns<Task> {
   readonly backlog: PendingRun<Task>[] = [];
   /** How many lanes are held by those that wait for a slot. */
   heldLanes = 0;
+
+  /** The oldest of the dates that `dateOf` gives for them. */
+  oldest(dateOf: (due: DueRun) => number | undefined): number | undefined {
+    let oldest = Infinity;
+    for (const { due } of this.all) oldest = Math.min(oldest, dateOf(due) ?? Infinity);
+    return oldest < Infinity ? oldest : undefined;
+  }
 }

@@ -33,8 +33,11 @@ export interface PolicyRun {
  * Tasks with the same options share their policies, unless an option is an object or a function.
  */
 export interface Policy {
-  /** Holds a due run up before its checks. With `isPerRun`, each run of a share gets a delay of its own. */
-  readonly delay?: { ms(): number; isPerRun: boolean };
+  /**
+   * Holds a due run up before its checks. `spent`: so many ms of the delay have passed before a restart.
+   * With `isPerRun`, each run of a share gets a delay of its own.
+   */
+  readonly delay?: { ms(spent: number): number; isPerRun: boolean };
   /** Gives a reason to skip a due run, or none. It is asked again after every wait. `delay`: the ms that it was held up. */
   check?(due: DueRun, delay: number): SkipReason | false;
   /** What a due run does when all lanes are busy. The default is to skip it. */

@@ -1,4 +1,4 @@
-import type { DueRun } from '../due-run.js';
+import { afterFirst, type DueRun } from '../due-run.js';
 import type { RunRequest } from './active-run.js';
 import { PendingRun, PendingRuns } from './pending-run.js';
 import type { Slots } from './slots.js';
@@ -53,8 +53,7 @@ export class Waiting<Task extends TaskRuns> {
   take(pending: PendingRun<Task>, count = pending.count): number {
     pending.isConfirmed = false;
     pending.count = count < pending.count ? pending.count - count : 0;
-    // The first run to be taken stands for those that were missed.
-    if (pending.due.missed) pending.due = { ...pending.due, missed: 0 };
+    if (pending.due.missed || pending.due.carriedDate !== undefined) pending.due = afterFirst(pending.due);
     if (!pending.count) {
       this.stopWaiting(pending);
       pending.task.pending?.all.delete(pending);

@@ -1,7 +1,6 @@
 import type { DueRun } from '../due-run.js';
 import type { Period } from '../input/duration.js';
 import type { Option } from '../input/option.js';
-import type { CarryOver } from './carry-overs.js';
 import type { Timeline } from './timeline.js';
 
 /** Where one task stands in its cadence. The planner makes a new one each time that it plans the task. */
@@ -18,8 +17,8 @@ export interface Cadence {
   readonly next: number;
   /** It has given its last run. The planner takes that back if a task's only run does not start after all. */
   hasRunOut?: boolean;
-  /** Its first run makes up for one that was due before the task was planned. */
-  readonly isOverdue?: boolean;
+  /** The date at which its next run was due, if that had passed when the task was planned. */
+  readonly overdueSince?: number;
 
   /**
    * The task has its turn: moves on, and returns what is due. Nothing is due after `end`, which the task's window
@@ -46,11 +45,21 @@ export interface Cadence {
 /** What a cadence may know of its task. */
 export interface CadenceTask {
   readonly id: string;
-  readonly settings: { readonly tickDelay?: number; readonly catchUp?: 'all' | 'latest' };
+  readonly settings: { readonly tickDelay?: number; readonly catchUp?: 'all' | 'latest'; readonly jitter?: number };
   /** It has runs in flight or waiting. */
   readonly isBusy: boolean;
   /** The tick count when it was added, or 0 if the timer has started since. Only scheduling writes it. */
   addedOnTick: number;
+}
+
+/** What is known of a task from before it is planned. All times are in epoch ms. */
+export interface CarryOver {
+  /** The option of that name, until it has given a due time. */
+  readonly lastRunAt?: number;
+  /** When its next run is due, as stored before a restart. */
+  readonly dueAt?: number;
+  /** The last calendar time that it has taken. */
+  readonly takenAt?: number;
 }
 
 /** What a cadence begins with. */

@@ -1,16 +1,19 @@
-/** What is known of a task from before it is planned. All times are in epoch ms. */
-export interface CarryOver {
-  /** The option of that name, until it has been used. */
-  readonly lastRunAt?: number;
-  /** When its next run is due, as stored before a restart. */
-  readonly dueAt?: number;
-  /** The last calendar time that it has taken. */
-  readonly takenAt?: number;
-}
+import type { DueRun } from '../due-run.js';
+import type { Cadence, CarryOver } from './cadence.js';
+import { dueDateOf } from './forecast.js';
+import type { PlannedTask } from './planned-task.js';
+import type { Timeline } from './timeline.js';
 
-/** Keeps that for each task, until its next cadence begins. Few tasks have any of it. */
-export class CarryOvers<Task extends object> {
+/** Keeps what is known of a task until its next cadence begins, and follows a due time from there to its run. */
+export class CarryOvers<Task extends PlannedTask> {
+  readonly #timeline: Timeline;
   #byTask: WeakMap<Task, CarryOver> | undefined;
+  /** The planned tasks whose next run has a due time that was carried over. */
+  readonly #carried = new Set<Task>();
+
+  constructor(timeline: Timeline) {
+    this.#timeline = timeline;
+  }
 
   /** A field that is given as `undefined` is forgotten. */
   add(task: Task, carryOver: CarryOver): void {
@@ -23,7 +26,39 @@ export class CarryOvers<Task extends object> {
     return this.#byTask?.get(task);
   }
 
-  delete(task: Task): void {
+  /** The task's cadence has begun with what was known. */
+  begin(task: Task, { unit, overdueSince }: Cadence): void {
+    const known = this.get(task);
+    // A schedule's times are its own, so `lastRunAt` carries one over only if that was missed.
+    const lastRunCounts = known?.lastRunAt !== undefined && (unit !== 'date' || overdueSince !== undefined);
+    if (known?.dueAt !== undefined || lastRunCounts) this.#carried.add(task);
     this.#byTask?.delete(task);
+  }
+
+  /** The task's next run is no longer the one that was carried over. */
+  end(task: Task): void {
+    if (this.#carried.size) this.#carried.delete(task);
+  }
+
+  /** The due time of the task's next run, if that was carried over. */
+  dateOf(task: Task): number | undefined {
+    return this.#carried.size && this.#carried.has(task)
+      ? dueDateOf(task.cadence as Cadence, this.#timeline)
+      : undefined;
+  }
+
+  /** Marks the run that the task's cadence has just given for that time. Its `jitter` has been running since then. */
+  mark(task: Task, due: DueRun, date: number, { unit }: Cadence): DueRun {
+    const { clock } = this.#timeline;
+    const { jitter = 0 } = task.settings;
+    if (task.cadence?.overdueSince === undefined) this.end(task);
+    const isWithinJitter = unit === 'instant' && clock.wallTime() - date < jitter;
+    return {
+      ...due,
+      // A schedule may have passed over some times.
+      carriedDate: unit === 'date' ? due.scheduledAt : date,
+      scheduledAt: isWithinJitter ? Math.round(date) : due.scheduledAt,
+      dueAt: Math.min(clock.now(), due.dueAt + jitter),
+    };
   }
 }

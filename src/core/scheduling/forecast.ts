@@ -48,6 +48,7 @@ export function dueTimeOf({ unit, next }: Cadence, grid: TickGrid): number | und
 /** The date at which a cadence is next due. It is not put off to a tick, so that storing and restoring it adds no drift. */
 export function dueDateOf(cadence: Cadence, { grid, clock }: Timeline): number | undefined {
   if (cadence.next === Infinity) return undefined;
+  if (cadence.overdueSince !== undefined) return cadence.overdueSince;
   const time = dueTimeOf(cadence, grid);
   return time === undefined ? cadence.next : clock.wallTime() + (time - grid.time);
 }

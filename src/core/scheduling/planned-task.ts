@@ -3,7 +3,8 @@ import type { CadenceSettings } from './cadences.js';
 
 /** A task, as scheduling knows it. */
 export interface PlannedTask extends CadenceTask {
-  readonly settings: CadenceSettings & { readonly startDate?: number; readonly stopDate?: number };
+  readonly settings: CadenceTask['settings'] &
+    CadenceSettings & { readonly startDate?: number; readonly stopDate?: number };
   /** Whether it has been ended from outside its cadence, as by `complete()`. */
   readonly isClosed: boolean;
 

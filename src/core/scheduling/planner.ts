@@ -48,7 +48,7 @@ export class Planner<Task extends PlannedTask> {
   readonly #onTicks: TickQueue<Task>;
   readonly #betweenTicks: BetweenTicks<Task>;
   readonly #windows: Windows<Task>;
-  readonly #carryOvers = new CarryOvers<Task>();
+  readonly #carryOvers: CarryOvers<Task>;
   /** The tasks that got a new time during the turns of this tick. They wait for a later tick, even if that time has come. */
   readonly #moved = new Set<Task>();
 
@@ -56,6 +56,7 @@ export class Planner<Task extends PlannedTask> {
     this.#loop = loop;
     this.#timeline = timeline;
     this.#callbacks = callbacks;
+    this.#carryOvers = new CarryOvers(timeline);
     this.#betweenTicks = new BetweenTicks(timeline, loop.alarms);
     this.#windows = new Windows(timeline, callbacks.onWindowClosed);
     this.#onTicks = new TickQueue(loop.grid, () => {
@@ -123,6 +124,17 @@ export class Planner<Task extends PlannedTask> {
     this.#replan(task, () => this.#carryOvers.add(task, { dueAt }));
   }
 
+  /** The due time of a task's next run, if that was carried over. */
+  carriedDateOf(task: Task): number | undefined {
+    return this.#carryOvers.dateOf(task);
+  }
+
+  /** Keeps such a time for the next plan of a task that has been unplanned, even if it was the task's last. */
+  keep(task: Task, dueAt: number): void {
+    task.cadence = undefined;
+    this.#carryOvers.add(task, { dueAt });
+  }
+
   /** A task's only run has not started after all, and is due again once the task is enabled. Returns whether it was kept. */
   putBack(task: Task): boolean {
     if (task.cadence) task.cadence.hasRunOut = false;
@@ -143,7 +155,10 @@ export class Planner<Task extends PlannedTask> {
   /** A run of a task has ended. Returns whether its cadence simply goes on, whatever the task's runs do. */
   afterRun(task: Task): boolean {
     const { cadence } = task;
-    if (cadence?.afterRun) this.#move(task, cadence, cadence.afterRun);
+    if (cadence?.afterRun) {
+      this.#carryOvers.end(task);
+      this.#move(task, cadence, cadence.afterRun);
+    }
     // Without a cadence, the task has completed or left, or the timer has stopped.
     return !!cadence && !cadence.reinstate && !cadence.hasRunOut;
   }
@@ -273,7 +288,7 @@ export class Planner<Task extends PlannedTask> {
     let delay = 0;
     if (!this.#windows.awaitStart(task)) {
       [task.cadence, delay] = this.#createCadence(task, differences);
-      this.#carryOvers.delete(task);
+      this.#carryOvers.begin(task, task.cadence);
       this.#windows.startingNow.delete(task);
       this.#put(task, task.cadence);
     }
@@ -283,6 +298,7 @@ export class Planner<Task extends PlannedTask> {
 
   #unplanCadence(task: Task, limit?: number): number {
     const { cadence } = task;
+    this.#carryOvers.end(task);
     if (!cadence || cadence.hasRunOut) return 0;
     this.#loop.refresh();
     this.#betweenTicks.remove(task);
@@ -316,7 +332,7 @@ export class Planner<Task extends PlannedTask> {
     // An earlier callback may have changed anything.
     const { cadence } = task;
     if (!cadence || !this.#hasTurn(task, cadence)) return;
-    const due = cadence.take(this.#timeline, task, this.#windows.endOf(task));
+    const due = this.#take(task, cadence, this.#windows.endOf(task));
     this.#onTicks.put(task.place, cadence);
     if (due) this.#callbacks.onDue(task, due);
   };
@@ -326,13 +342,20 @@ export class Planner<Task extends PlannedTask> {
     // The task is about to complete, which accounts for what is overdue.
     if (this.#windows.closesBefore(task, cadence)) return;
     const { next } = cadence;
-    const due = cadence.take(this.#timeline, task, this.#windows.endFor(task, cadence));
-    task.cadence = cadence.successor?.() ?? cadence;
+    const due = this.#take(task, cadence, this.#windows.endFor(task, cadence));
     if (!due && cadence.next === next) this.#betweenTicks.putUnfinished(task);
-    else this.#put(task, task.cadence);
+    else this.#put(task, task.cadence as Cadence);
     this.#loop.review();
     if (due) this.#callbacks.onDue(task, due);
     if (cadence.hasRunOut) this.#callbacks.onRunOut(task);
+  }
+
+  #take(task: Task, cadence: Cadence, end: number): DueRun | undefined {
+    const carriedDate = this.#carryOvers.dateOf(task);
+    const due = cadence.take(this.#timeline, task, end);
+    if (carriedDate === undefined) return due;
+    task.cadence = cadence.successor?.() ?? cadence;
+    return due && this.#carryOvers.mark(task, due, carriedDate, cadence);
   }
 
   #setAlarms(newcomer?: Task): void {

@@ -49,7 +49,7 @@ export class Beginnings {
     const { settings, loop, admission, lifecycle } = this.#parts;
     const { lead, startDate = -Infinity, stopDate = Infinity } = task.settings;
     // If its first run is overdue, that is about to start anyway.
-    if (!lead || !task.isInTimer || task.owner !== lifecycle || task.hasEnded || task.cadence?.isOverdue) return;
+    if (!lead || !task.isInTimer || task.owner !== lifecycle || task.hasEnded || task.isOverdue) return;
     const { clock } = settings;
     const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead' });
     if (due.scheduledAt < startDate || due.scheduledAt >= stopDate) return;

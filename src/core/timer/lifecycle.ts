@@ -39,10 +39,15 @@ export class Lifecycle implements TaskOwner {
     planner.join(task, { isNew });
   }
 
-  /** Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed. */
+  /**
+   * Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed.
+   * A due time that was carried over holds, if no run has used it.
+   */
   withdraw(task: TaskEntry, limit?: number): number {
     const { planner, admission } = this.#parts;
+    const unused = task.pending?.oldest((due) => due.carriedDate) ?? planner.carriedDateOf(task);
     const due = planner.unplan(task, limit);
+    if (unused !== undefined) planner.keep(task, unused);
     return (task.isOwedRuns ? due : 0) + (task.pending ? admission.cancel(task).count : 0);
   }
 

@@ -9,7 +9,10 @@ import type { Task } from './task-timer.js';
 
 /** What a task is left with after a restart, or a time away. */
 export interface Progress {
-  /** When its next run is due, in epoch ms. If that has passed, it runs once, at once, and its period starts over. */
+  /**
+   * When its next run is due, in epoch ms, without `jitter`. Once restored, it holds until a run has used it. If it has
+   * passed by more than the task's `jitter`, the task runs once, at once, and its period starts over.
+   */
   dueAt?: number;
   /** Its `currentRuns`. */
   runs?: number;
@@ -46,10 +49,14 @@ export function progressExtensionOf({ events, loop, timeline, planner, reentranc
       const { cadence } = task[ENTRY];
       return cadence && dueTimeOf(cadence, loop.grid);
     },
-    /** Where a task stands. `dueAt` is missing unless the timer is started, and while a cooldown waits for a run to end. */
-    progressOf({ [ENTRY]: task }: Task): Progress {
+    /**
+     * Where a task stands. `dueAt` is missing unless the timer is started, and while a cooldown waits for a run to end.
+     * `waitingAt` is the `scheduledAt` of its oldest scheduled run that is due, but has neither started nor been skipped.
+     */
+    progressOf({ [ENTRY]: task }: Task): Progress & { waitingAt?: number } {
+      const waitingAt = task.pending?.oldest((due) => (due.reason === 'scheduled' ? due.scheduledAt : undefined));
       const dueAt = loop.isStarted && !task.hasEnded ? dueDateOf(planner.foresee(task), timeline) : undefined;
-      return { dueAt, runs: task.runs, completed: task.hasEnded };
+      return { dueAt, waitingAt, runs: task.runs, completed: task.hasEnded };
     },
     /** Has a task carry on from there. Done by an observer of `taskAdded`, or before the start, it comes before any run. */
     restore({ [ENTRY]: task }: Task, { dueAt, runs, completed }: Progress): void {

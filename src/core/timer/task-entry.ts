@@ -96,6 +96,11 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     return this.policies.isEnabled && this.runsLeft > 0 && !this.controller;
   }
 
+  /** Its next run was due before it was planned. */
+  get isOverdue(): boolean {
+    return this.cadence?.overdueSince !== undefined;
+  }
+
   get period(): number {
     return periodOf(this.settings, this.owner?.settings.interval ?? 0);
   }

@@ -126,7 +126,11 @@ export class TimerStates implements States {
     }
     planner.rewind();
     return () => {
-      for (const [task, count] of affected) lifecycle.skip(task, 'cancelled', count);
+      for (const [task, count] of affected) {
+        // What was carried over is not lost if the timer has started again.
+        const isMadeUp = task.isOverdue && planner.carriedDateOf(task) !== undefined;
+        lifecycle.skip(task, 'cancelled', isMadeUp ? 0 : count);
+      }
     };
   }
 }

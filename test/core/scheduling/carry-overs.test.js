@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { extensionOf } from '../../../src/core/timer/extension.js';
 import { DAY, EPOCH, eachMultipleOf, HOUR, setup } from '../../support/setup.js';
 
 describe('startDate: new Date()', () => {
@@ -155,3 +156,108 @@ describe.each([[{ every: 1000 }], [{ cooldown: 1000 }], [{ schedule: eachMultipl
     });
   },
 );
+
+/** A task whose due time, so many ms after `EPOCH`, is restored before the start. */
+function restored(options, due, timerOptions) {
+  const world = setup({ watch: ['taskSkipped'], random: () => 0.5, ...timerOptions });
+  const task = world.add(options);
+  const { restore, progressOf } = extensionOf(world.timer);
+  restore(task, { dueAt: EPOCH + due });
+  return { ...world, task, progress: () => progressOf(task) };
+}
+
+describe.each([
+  [{ every: 1000 }],
+  [{ cooldown: 1000 }],
+  [{ tickInterval: 10 }],
+  [{ delay: 1000 }],
+  [{ schedule: { next: (after) => (Math.floor((after - 600) / 1000) + 1) * 1000 + 600 } }],
+])('a restored due time, with %j,', (cadence) => {
+  it.each([
+    [-400, 0],
+    [600, 600],
+  ])('holds through a second start: %i', async (due, start) => {
+    const { timer, clock, task, log, progress } = restored(cadence, due);
+    timer.start().start();
+    expect(progress().dueAt).toBe(EPOCH + due);
+    await clock.advance(start + 100);
+    expect([task.starts, log]).toEqual([[start], []]);
+  });
+
+  it('holds through a stop, which reports its run', async () => {
+    const { timer, clock, task, log } = restored(cadence, -400);
+    timer.start().stop().start();
+    await clock.advance(100);
+    expect([task.starts, log]).toEqual([[0], ['taskSkipped a cancelled 1 at 0']]);
+  });
+
+  it('holds while its run waits for a slot, and is used once', async () => {
+    const { timer, clock, task, log, add, wait, progress } = restored(cadence, -400, { concurrency: 1 });
+    add({ id: 'busy', every: DAY, callback: () => wait(200) }).runNow();
+    timer.start();
+    await clock.advance(100);
+    expect(progress().waitingAt).toBe(cadence.schedule ? EPOCH - 400 : EPOCH);
+    timer.start();
+    await clock.advance(200);
+    timer.start();
+    await clock.advance(200);
+    expect([task.starts, log, progress().waitingAt]).toEqual([[200], [], undefined]);
+  });
+
+  it('is reported as skipped if the stopDate has passed since', async () => {
+    const { timer, clock, task, log } = restored({ ...cadence, stopDate: EPOCH - 100 }, -400);
+    timer.start();
+    await clock.advance(100);
+    expect([task.starts, log, task.completed]).toEqual([[], ['taskSkipped a cancelled 1 at 0'], true]);
+  });
+
+  it('leaves its run what is left of the jitter, which is not lateness', async () => {
+    const { timer, clock, task, log } = restored({ ...cadence, jitter: 800, maxLateness: 100 }, -400);
+    timer.start();
+    await clock.advance(100);
+    timer.start();
+    await clock.advance(400);
+    expect([task.starts, task.run.scheduledAt, log]).toEqual([[250], EPOCH - 400, []]);
+  });
+
+  it('has its run start at once if the jitter is over', async () => {
+    const { timer, clock, task } = restored({ ...cadence, jitter: 300 }, -400);
+    timer.start();
+    await clock.advance(500);
+    expect(task.starts).toEqual([0]);
+  });
+});
+
+describe.each([[{ every: 1000 }], [{ tickInterval: 10 }]])('a restart within the jitter of %j', (cadence) => {
+  it.each([
+    [800, -400, [-400, 600, 1600]],
+    [1800, -1400, [-1400, -400, 600, 1600]],
+  ])('loses no time and moves none: jitter %i, due at %i', async (jitter, due, times) => {
+    const { timer, clock, task } = restored({ ...cadence, jitter }, due);
+    timer.start();
+    await clock.advance(2550);
+    expect(task.runs.map(({ scheduledAt }) => scheduledAt - EPOCH)).toEqual(times);
+  });
+});
+
+it.each([[{ every: 1000 }], [{ cooldown: 1000 }], [{ schedule: eachMultipleOf(1000) }]])(
+  'runs %j for an overdue lastRunAt after start(); start()',
+  async (cadence) => {
+    const { timer, clock, add, log } = setup({ watch: ['taskSkipped'] });
+    const task = add({ ...cadence, lead: true, lastRunAt: EPOCH - 1000 });
+    timer.start().start();
+    await clock.advance(500);
+    expect([task.starts, log]).toEqual([[0], []]);
+  },
+);
+
+it("keeps the rest of a catchUp: 'all' through a second start", async () => {
+  const { timer, clock, add, wait, log } = setup({ watch: ['taskSkipped'] });
+  const schedule = eachMultipleOf(1000);
+  const task = add({ schedule, catchUp: 'all', lastRunAt: EPOCH - 4000, callback: () => wait(100) });
+  timer.start();
+  await clock.advance(150);
+  timer.start();
+  await clock.advance(500);
+  expect([task.runs.map(({ scheduledAt }) => scheduledAt - EPOCH), log]).toEqual([[-3000, -2000, -1000, 0], []]);
+});

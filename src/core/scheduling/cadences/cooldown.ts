@@ -23,6 +23,7 @@ class Cooldown extends OneAtATime {
   }
 
   afterRun(timeline: Timeline): void {
+    this.overdueSince = undefined;
     this.#rest = timeline.draw(this.#period);
     this.next = timeline.grid.time + this.#rest;
     // Without a rest, it waits for a tick, or it would keep the thread to itself.

@@ -3,7 +3,7 @@ import { JUST_AFTER } from '../../ticking/tick-grid.js';
 import type { CadenceOption, Start } from '../cadence.js';
 import { carriedDateOf, firstOwedTimeOf, firstTimeOf } from '../first-run.js';
 import type { Draw } from '../timeline.js';
-import { carryOn } from './overdue-run.js';
+import { carryOn } from './overdue-runs.js';
 import { fixedLengthOf, inWords } from './period.js';
 import { Series } from './series.js';
 
@@ -30,7 +30,7 @@ function create(period: Period, start: Start) {
     isAfterOverdue && startDate !== undefined
       ? new Every(firstTimeOf(step, start), step).from(grid.time + 2 * JUST_AFTER, draw)
       : new Every(time, step);
-  return carryOn(timeline, dueAt, () => draw(step), startingAt);
+  return carryOn(start, dueAt, () => draw(step), startingAt);
 }
 
 /** Runs once per period, on the first tick at or after each. */

@@ -7,19 +7,20 @@ import type { Timeline } from '../timeline.js';
 export abstract class OneAtATime implements Cadence {
   unit: 'time' | 'instant';
   next: number;
-  readonly isOverdue: boolean;
+  overdueSince: number | undefined;
 
   /** The first run is due on a tick, at the timer time that `first` gives, unless the task's past gives it a date. */
   constructor({ timeline: { grid } }: Start, dueAt: number | undefined, first: () => number) {
     const time = dueAt === undefined ? first() : grid.timeOfDate(dueAt);
     this.unit = dueAt === undefined ? 'time' : 'instant';
     this.next = Math.max(time, grid.time);
-    this.isOverdue = dueAt !== undefined && time <= grid.time;
+    if (time <= grid.time) this.overdueSince = dueAt;
   }
 
   abstract take(timeline: Timeline, task: CadenceTask): DueRun | undefined;
 
   countDue({ grid }: Timeline, _end: number, limit?: number): number {
+    if (this.overdueSince !== undefined) return 1;
     return this.next <= (limit ?? (this.unit === 'time' ? grid.last : grid.time)) + EPSILON ? 1 : 0;
   }
 
@@ -33,6 +34,7 @@ export abstract class OneAtATime implements Cadence {
   protected takeNext(timeline: Timeline, facts?: Partial<DueRun>): DueRun {
     const time = this.unit === 'time' ? timeline.grid.last : this.next;
     this.next = Infinity;
+    this.overdueSince = undefined;
     return timeline.dueAt(time, facts);
   }
 }

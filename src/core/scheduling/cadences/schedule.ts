@@ -9,12 +9,13 @@ class CalendarTimes implements Cadence {
   readonly unit = 'date';
   next = Infinity;
   hasRunOut = false;
-  readonly isOverdue: boolean;
   takenAt: number | undefined;
 
   readonly #id: string;
   readonly #schedule: Schedule;
   readonly #reportError: Start['reportError'];
+  /** The times up to this date were missed before the task was planned. */
+  readonly #missedThrough: number;
   /** The count of overdue times, while it takes more than one wake. */
   #counting: Counting<CatchUp> | undefined;
   /** The times up to this date have been counted. Those that are left belong to a catch-up that is under way. */
@@ -27,7 +28,11 @@ class CalendarTimes implements Cadence {
     this.#reportError = start.reportError;
     this.takenAt = takenAt;
     this.#moveAfter(dueAfterOf(start));
-    this.isOverdue = (start.dueAt ?? start.lastRunAt) !== undefined && this.next <= timeline.clock.wallTime();
+    this.#missedThrough = (start.dueAt ?? start.lastRunAt) === undefined ? -Infinity : timeline.clock.wallTime();
+  }
+
+  get overdueSince(): number | undefined {
+    return this.next <= this.#missedThrough ? this.next : undefined;
   }
 
   take(timeline: Timeline, { settings }: CadenceTask, end: number): DueRun | undefined {

@@ -2,7 +2,7 @@ import { wholeNumber } from '../../input/readers.js';
 import type { CadenceOption } from '../cadence.js';
 import { firstTickOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
-import { carryOn } from './overdue-run.js';
+import { carryOn } from './overdue-runs.js';
 import { Series } from './series.js';
 
 class TickSeries extends Series {
@@ -35,7 +35,7 @@ export const tickInterval: CadenceOption<number> = {
     if (dueAt === undefined) return new TickSeries(firstTickOf(interval, start), interval);
     const { grid } = timeline;
     const startingAt = (time: number) => new TickSeries(Math.max(openTick, grid.tickAt(time)), interval);
-    return carryOn(timeline, dueAt, () => interval * grid.interval, startingAt);
+    return carryOn(start, dueAt, () => interval * grid.interval, startingAt);
   },
   describe: (interval, { tickDelay }) =>
     `every ${interval > 1 ? ticks(interval) : 'tick'}${tickDelay ? `, after ${ticks(tickDelay)}` : ''}`,

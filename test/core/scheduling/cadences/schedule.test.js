@@ -140,7 +140,11 @@ describe('what passes while the timer does not run', () => {
   });
 
   it('is not missed after a stop, even with lastRunAt', async () => {
-    expect(await runsAfter('stop', 'start', { lastRunAt: EPOCH - HOUR })).toEqual([]);
+    expect(await runsAfter('stop', 'start', { lastRunAt: EPOCH })).toEqual([]);
+  });
+
+  it('is missed after a stop that came before the run for an overdue lastRunAt', async () => {
+    expect(await runsAfter('stop', 'start', { lastRunAt: EPOCH - HOUR })).toEqual([[5, 64]]);
   });
 
   it('is missed at the first start if it came after lastRunAt', async () => {
