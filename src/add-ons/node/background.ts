@@ -1,6 +1,5 @@
 import { pathToFileURL } from 'node:url';
 import { label } from '../../core/input/task-id.js';
-import { abortIfStopped } from '../../core/timer/extension.js';
 import { type Run, type Task, TaskTimerError } from '../../index.js';
 import { toError } from './error-copy.js';
 import { messageWithLocation } from './error-location.js';
@@ -60,13 +59,12 @@ export function background(file: string | URL): (task: Task) => Promise<unknown>
     const { id, data, run, signal } = task;
     let report: Report | undefined;
     // A job that has returned without a look at its signal has done all its work.
-    const onTerminated = (): boolean =>
-      (report?.tickwell !== 'result' || report.hasTakenSignal) && abortIfStopped(task, run);
+    const hasFinished = (): boolean => report?.tickwell === 'result' && !report.hasTakenSignal;
     const { child, exit } = supervise(
       process.execPath,
       process.versions.deno ? ['eval', JOB_HOST] : [...loaderFlags(), '-e', JOB_HOST],
       { stdio: ['ignore', 'inherit', 'inherit', 'ipc'], serialization: 'advanced' },
-      { signal, onTerminated },
+      { task, hasFinished },
     );
     let failure: TaskTimerError | undefined;
     child.on('message', (message: Report | null) => {

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { accepting, isObject, oneOf, readOptions, readText } from '../../core/input/readers.js';
-import { abortIfStopped } from '../../core/timer/extension.js';
 import { type Task, TaskTimerError } from '../../index.js';
 import { collect } from './output.js';
 import { readPath } from './path.js';
@@ -64,12 +63,12 @@ export function command(
   const variables = { ...env };
 
   return async (task) => {
-    const { run, signal } = task;
+    const { signal } = task;
     const { child, exit } = supervise(
       program,
       argv,
       { cwd, env: { ...process.env, ...variables }, stdio: ['ignore', stdio, stdio] },
-      { signal, onTerminated: () => abortIfStopped(task, run) },
+      { task },
     );
     const stdout = collect(child.stdout, 'start');
     const stderr = collect(child.stderr, 'end');

@@ -1,4 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
+import { abortRun, isTimerStopped } from '../../core/timer/extension.js';
+import type { Task } from '../../index.js';
 import { HAS_GROUPS, ProcessGroup } from './process-group.js';
 
 /** The ms to wait, after a child's exit, for pipes that a process of its own still holds open. */
@@ -16,11 +18,12 @@ export interface Exit {
   wasAborted: boolean;
 }
 
-/** The run that a program belongs to. */
-export interface Supervisor {
-  signal: AbortSignal;
-  /** The program has ended after a SIGTERM from elsewhere. Aborts the run if that was part of a shutdown, and says so. */
-  onTerminated(): boolean;
+/** What a program is run for. */
+export interface Purpose {
+  /** The task whose callback has just been called. */
+  task: Task;
+  /** Whether the program is known to have done all its work, whatever signal it got. */
+  hasFinished?(): boolean;
 }
 
 /** Resolves after `ms`, or sooner with `early`. */
@@ -35,7 +38,20 @@ function wait(ms: number, early?: Promise<unknown>): Promise<void> {
   });
 }
 
-async function seeOut(child: ChildProcess, group: ProcessGroup, { signal, onTerminated }: Supervisor): Promise<Exit> {
+/**
+ * Whether a child that has ended got SIGTERM together with this process, which is how systemd stops a service by
+ * default. The child may have been the first to get it.
+ */
+async function endedWithService(child: ChildProcess, group: ProcessGroup, task: Task): Promise<boolean> {
+  const gotSigterm = (): boolean =>
+    child.signalCode === 'SIGTERM' || child.exitCode === SIGTERM_CODE || group.isServiceStopping;
+  // One of these signs may be followed by the other.
+  if (gotSigterm() !== isTimerStopped(task)) await wait(SIGNAL_SPREAD);
+  return gotSigterm() && isTimerStopped(task);
+}
+
+async function seeOut(child: ChildProcess, group: ProcessGroup, { task, hasFinished }: Purpose): Promise<Exit> {
+  const { run, signal } = task;
   const stop = (): void => group.stop();
   signal.addEventListener('abort', stop);
   const closed = new Promise((resolve) => child.once('close', resolve));
@@ -43,15 +59,14 @@ async function seeOut(child: ChildProcess, group: ProcessGroup, { signal, onTerm
   const { exitCode: code, signalCode } = child;
   let wasAborted = signal.aborted;
   await wait(PIPE_GRACE, closed);
-
-  // By default, systemd stops a service by sending SIGTERM to all its processes. The child may be the first to get it.
-  if (!wasAborted && (code !== 0 || group.isServiceStopping)) {
-    await wait(SIGNAL_SPREAD);
-    wasAborted = (signalCode === 'SIGTERM' || code === SIGTERM_CODE || group.isServiceStopping) && onTerminated();
+  if (!wasAborted && !hasFinished?.() && (await endedWithService(child, group, task))) {
+    abortRun(task, run);
+    wasAborted = true;
   }
 
   signal.removeEventListener('abort', stop);
   await group.end();
+  // What the group wrote last may not have been read yet.
   await wait(0, closed);
   child.stdout?.destroy();
   child.stderr?.destroy();
@@ -59,7 +74,7 @@ async function seeOut(child: ChildProcess, group: ProcessGroup, { signal, onTerm
 }
 
 /**
- * Starts a program and sees it to its end. On `signal` it gets SIGTERM, and SIGKILL after a grace
+ * Starts a program and sees it to its end. On an abort of its run it gets SIGTERM, and SIGKILL after a grace
  * period. It has a process group of its own, so that its children go with it, and so that Ctrl-C
  * in a terminal reaches the parent alone.
  */
@@ -67,13 +82,13 @@ export function supervise(
   file: string,
   args: readonly string[],
   options: SpawnOptions,
-  supervisor: Supervisor,
+  purpose: Purpose,
 ): { child: ChildProcess; exit: Promise<Exit> } {
-  supervisor.signal.throwIfAborted();
+  purpose.task.signal.throwIfAborted();
   const child = spawn(file, args, { ...options, detached: HAS_GROUPS, windowsHide: true });
   const exit = new Promise<Exit>((resolve, reject) => {
     child.on('error', reject);
-    if (child.pid !== undefined) seeOut(child, new ProcessGroup(child, child.pid), supervisor).then(resolve, reject);
+    if (child.pid !== undefined) seeOut(child, new ProcessGroup(child, child.pid), purpose).then(resolve, reject);
   });
   return { child, exit };
 }

@@ -66,12 +66,14 @@ export function extensionOf(timer: TaskTimer) {
   };
 }
 
-/**
- * For a callback, which knows no timer: if the task's timer has been stopped, aborts the run now, as a shutdown would
- * after its `grace`. Returns whether the run is aborted.
- */
-export function abortIfStopped(task: Task, run: Run): boolean {
-  return !!task[ENTRY]?.owner?.abortIfStopped(run);
+/** Whether a task's timer has been stopped. This and the next are for a callback, which knows no timer. */
+export function isTimerStopped(task: Task): boolean {
+  return !!task[ENTRY]?.owner?.isStopped;
+}
+
+/** Aborts one run of a task now, as a shutdown would after its `grace`. */
+export function abortRun(task: Task, run: Run): void {
+  task[ENTRY].owner?.abortRun(run);
 }
 
 /** What an add-on may do to the ticks of a `Ticker` or a `TaskTimer`. */

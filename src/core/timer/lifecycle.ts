@@ -114,10 +114,13 @@ export class Lifecycle implements TaskOwner {
     );
   }
 
-  abortIfStopped(run: Run): boolean {
-    const { loop, runner } = this.#parts;
-    if (loop.state === 'stopped') runner.abort(runner.active.toArray().filter(({ record }) => record === run));
-    return run.aborted;
+  get isStopped(): boolean {
+    return this.#parts.loop.state === 'stopped';
+  }
+
+  abortRun(run: Run): void {
+    const { runner } = this.#parts;
+    runner.abort(runner.active.toArray().filter(({ record }) => record === run));
   }
 
   forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[] {

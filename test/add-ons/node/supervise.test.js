@@ -112,7 +112,7 @@ describe.runIf(existsSync(childrenFileOf(process.pid))).concurrent('SIGTERM for 
   };
 
   /** Starts a service with one job, and signals the processes that `select` gives. Resolves with how the run ended. */
-  async function outcomeOf(kind, job, select = (service) => [...childrenOf(service), service]) {
+  async function outcomeOf(kind, job, select = (service) => [service, ...childrenOf(service)]) {
     const service = startProgram(`
       const { persist } = await load('tickwell/extras');
       const timer = new TaskTimer({ silentErrors: true });
@@ -146,8 +146,8 @@ describe.runIf(existsSync(childrenFileOf(process.pid))).concurrent('SIGTERM for 
   it.each([
     ['command', () => exitingWith(143)],
     ['background', () => hearing('throw signal.reason')],
-  ])('does so for a %s with no watchdog to tell of it', async (kind, makeJob) => {
-    expect(await outcomeOf(kind, makeJob(), (service, child) => [service, child])).toBe('aborted, and comes again');
+  ])('does so for a %s that gets it first, with no watchdog to tell of it', async (kind, makeJob) => {
+    expect(await outcomeOf(kind, makeJob(), (service, child) => [child, service])).toBe('aborted, and comes again');
   });
 
   it('does not repeat a job that never looked at its signal, and finished', async () => {
