@@ -15,6 +15,7 @@ export default {
   concurrency: availableParallelism(),
   // A mutant that times out counts as caught, so a short limit would flatter the score on a busy machine.
   timeoutMS: 30_000,
+  dryRunTimeoutMinutes: 20,
   disableTypeChecks: false,
   ignorePatterns: ['/dist', '/demo', '/docs', '/reports'],
   tempDirName: 'reports/mutation/sandboxes',
