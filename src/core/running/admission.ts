@@ -220,7 +220,7 @@ export class Admission<Task extends TaskRuns> {
           if (pending.waitsFor !== 'lane') this.#waitForLane(pending);
           return 'lane';
         default:
-          if (verdict === 'overlap' && !pending.request) this.#runner.doneWarnings.onOverlap(task);
+          if (verdict === 'overlap' && !pending.request) this.#runner.warnings.onOverlap(task);
           this.#skip(pending, verdict);
       }
     }

@@ -8,12 +8,12 @@ import type { EventSender } from '../ticking/events.js';
 import { ActiveRun, type RunRequest } from './active-run.js';
 import { ActiveRuns } from './active-runs.js';
 import type { Deadline } from './deadlines.js';
-import { DoneWarnings } from './done-warnings.js';
 import type { Outcome, RunControl } from './policy.js';
 import { RunRecord } from './run.js';
 import type { RunFacts } from './run-events.js';
 import { Stopwatch } from './stopwatch.js';
 import type { TaskRuns } from './task-runs.js';
+import { Warnings } from './warnings.js';
 
 /** What the runner tells the layer above it. */
 export interface RunnerCallbacks<Task> {
@@ -39,7 +39,7 @@ const standIn = (thrown: unknown, { id }: TaskRuns): Error =>
 export class Runner<Task extends TaskRuns> implements RunControl {
   readonly active = new ActiveRuns<Task>();
   readonly stopwatch: Stopwatch;
-  readonly doneWarnings = new DoneWarnings();
+  readonly warnings = new Warnings();
   /** How many runs have started since the timer did. */
   started = 0;
 
@@ -167,7 +167,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     const id = ++this.#lastAttemptId;
     run.attemptId = id;
     const done = (error?: unknown, result?: unknown): void => {
-      if (!takesDone && error) this.doneWarnings.onUndeclared(task);
+      if (!takesDone && error) this.warnings.onUndeclared(task);
       if (run.isUnderWay(id)) {
         if (takesDone || error) this.#settle(run, id, !!error, error || result);
       } else if (!takesDone && error) {

@@ -62,7 +62,7 @@ export class Coordinator implements TickerCore {
     this.loop = new TickLoop(settings, this.events, {
       nextTick: () => (this.admission.hasShares ? 0 : this.planner.firstTick),
       onTick: (emitTick) => this.#onTick(emitTick),
-      onWake: () => this.planner.serveBetweenTicks(),
+      onWake: () => this.#onWake(),
       onCalendarMove: (by) => this.planner.afterCalendarMoved(by, tasks.all()),
     });
     const { events, loop } = this;
@@ -101,6 +101,16 @@ export class Coordinator implements TickerCore {
     );
     this.beginnings = new Beginnings({ ...parts, lifecycle: this.lifecycle }, onDue);
     this.states = new TimerStates({ ...parts, drains, lifecycle: this.lifecycle, beginnings: this.beginnings });
+  }
+
+  #onWake(): void {
+    const { warnings, active } = this.runner;
+    this.planner.serveBetweenTicks();
+    warnings.lookForHangs(active, this.settings.clock.now(), (task) => {
+      // A schedule has no fixed period, so the gap between its next two times stands for one.
+      const [first, second] = this.lifecycle.forecast(task, 2, false);
+      return task.period || (first && second ? second.date - first.date : 0);
+    });
   }
 
   #onTick(emitTick: () => void): void {
