@@ -22,6 +22,6 @@ export {
   TaskTimer,
   type TaskTimerEvents,
   type TaskTimerJSON,
+  type TaskTimerOptions,
 } from './core/timer/task-timer.js';
 export type { ITaskBaseOptions, ITaskTimerOptions } from './core/timer/tasktimer-types.js';
-export type { TaskTimerOptions } from './core/timer/timer-options.js';

@@ -39,8 +39,6 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
   /** Tells its current attempt from all others of the timer, so that one which answers late is ignored. */
   attemptId = 0;
   request: RunRequest | undefined;
-  /** Its first attempt waits for this. */
-  hold: Promise<void> | undefined;
   /** `calling`: an attempt is under way. `lacksDone`: so it is, but its promise has resolved without a call of `done`. */
   phase: 'calling' | 'lacksDone' | 'betweenAttempts' | 'ended' = 'ended';
   isStopped = false;
@@ -52,6 +50,11 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
   older: ActiveRun<Task> | undefined;
   newer: ActiveRun<Task> | undefined;
   #record: RunRecord | undefined;
+  // Few runs have these, and a field that is only declared costs nothing.
+  /** Its first attempt waits for this. */
+  declare hold?: Promise<void>;
+  /** Settles the promise that `next()` gives the timer's `wrap` for the current attempt. */
+  declare wrapped?: { resolve(result: unknown): void; reject(error: unknown): void };
 
   begin(task: Task & { policies: Policies }, due: DueRun, stopwatch: Stopwatch): void {
     this.task = task;

@@ -14,6 +14,7 @@ import type { RunFacts } from './run-events.js';
 import { Stopwatch } from './stopwatch.js';
 import type { TaskRuns } from './task-runs.js';
 import { Warnings } from './warnings.js';
+import type { Wrapper } from './wrap.js';
 
 /** What the runner tells the layer above it. */
 export interface RunnerCallbacks<Task> {
@@ -23,6 +24,8 @@ export interface RunnerCallbacks<Task> {
   onEnd(task: Task): boolean;
   /** A run has failed, and no listener has heard of it. */
   onUnheardError(error: unknown, ...prefix: string[]): void;
+  /** Has a say in each attempt, if the timer has the option `wrap`. */
+  readonly wrapper?: Wrapper;
 }
 
 /** Joins a new deadline to those that are cancelled together. */
@@ -100,6 +103,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   giveUpAttempt(run: ActiveRun<Task>, error: Error): void {
+    run.wrapped?.reject(error);
     this.#failAttempt(run, error, () => run.abort(error));
   }
 
@@ -161,11 +165,24 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback, run.task.policies.takesDone));
   }
 
-  /** Calls the callback, and ends the attempt with what that throws, returns, promises or passes to `done`. */
   #attempt(run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
-    const { task, due, number } = run;
-    const id = ++this.#lastAttemptId;
-    run.attemptId = id;
+    run.attemptId = ++this.#lastAttemptId;
+    if (this.#callbacks.wrapper) this.#callWrapped(run, callback, takesDone);
+    else this.#call(run, callback, takesDone);
+    if (run.phase !== 'ended') this.#watch(run);
+  }
+
+  #callWrapped(run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
+    const begin = (): void => {
+      run.task.makeNewest(run);
+      this.#reentrancy.change(run.task, () => this.#call(run, callback, takesDone));
+    };
+    this.#callbacks.wrapper?.around(run, begin, (error) => this.#settle(run, run.attemptId, true, error));
+  }
+
+  /** Calls the callback, and ends the attempt with what that throws, returns, promises or passes to `done`. */
+  #call(run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
+    const { task, due, number, attemptId: id } = run;
     const done = (error?: unknown, result?: unknown): void => {
       if (!takesDone && error) this.warnings.onUndeclared(task);
       if (run.isUnderWay(id)) {
@@ -181,7 +198,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     } catch (error) {
       this.#settle(run, id, true, error);
     }
-    if (run.phase !== 'ended') this.#watch(run);
   }
 
   #await(run: ActiveRun<Task>, id: number, promise: PromiseLike<unknown>, takesDone: boolean): void {
@@ -207,9 +223,15 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   /** Only the first end of an attempt counts. `value` is its error or its result. */
   #settle(run: ActiveRun<Task>, id: number, isError: boolean, value: unknown): void {
     if (!run.isUnderWay(id)) return;
-    if (!isError) this.#end(run, run.isAborted ? 'aborted' : 'succeeded', value);
-    else if (RunRecord.isAbort(run.record, value)) this.#end(run, 'aborted', undefined);
-    else this.#failAttempt(run, value || standIn(value, run.task));
+    if (isError) {
+      const error = value || standIn(value, run.task);
+      run.wrapped?.reject(error);
+      if (RunRecord.isAbort(run.record, error)) this.#end(run, 'aborted', undefined);
+      else this.#failAttempt(run, error);
+    } else {
+      run.wrapped?.resolve(value);
+      this.#end(run, run.isAborted ? 'aborted' : 'succeeded', value);
+    }
   }
 
   #failAttempt(run: ActiveRun<Task>, error: unknown, abort?: () => void): void {
@@ -243,6 +265,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       run.isStopped = true;
       RunRecord.cutShort(run.record);
       run.abort();
+      run.wrapped?.reject(run.record.signal.reason);
       for (const policy of run.policies.all) policy.onStop?.(run);
     });
   }

@@ -5,6 +5,7 @@ import { Deadlines } from '../running/deadlines.js';
 import { Drains } from '../running/drains.js';
 import { Runner } from '../running/runner.js';
 import { Slots } from '../running/slots.js';
+import { Wrapper } from '../running/wrap.js';
 import { Planner } from '../scheduling/planner.js';
 import { Timeline } from '../scheduling/timeline.js';
 import type { TickerCore } from '../ticking/base-ticker.js';
@@ -68,7 +69,9 @@ export class Coordinator implements TickerCore {
     const { events, loop } = this;
 
     // Running.
+    const wrapper = settings.wrap && new Wrapper(settings.wrap, events);
     this.runner = new Runner(clock, events, reentrancy, {
+      wrapper,
       onWait: (task) => this.#slots.noteUse(task),
       onEnd: (task) => this.#onRunEnd(task),
       onUnheardError(error, ...prefix) {
@@ -101,6 +104,7 @@ export class Coordinator implements TickerCore {
     );
     this.beginnings = new Beginnings({ ...parts, lifecycle: this.lifecycle }, onDue);
     this.states = new TimerStates({ ...parts, drains, lifecycle: this.lifecycle, beginnings: this.beginnings });
+    if (wrapper) this.states.shutdownSteps.add(() => wrapper.finish());
   }
 
   #onWake(): void {

@@ -11,7 +11,7 @@ import { ENTRY } from './entry-key.js';
 import { Event, type TaskPayloads, type TimerPayloads } from './events.js';
 import type { TaskEntry } from './task-entry.js';
 import type { Done, OptionsOfTask } from './task-options.js';
-import { readTimerOptions, type TaskTimerOptions, TIMER_READERS } from './timer-options.js';
+import { type OptionsOfTimer, readTimerOptions, TIMER_READERS } from './timer-options.js';
 
 /** A callback with a cadence. Every option can be read as a property of the same name. */
 export class Task<TData = unknown> extends BaseTask<TData, TaskTimer> {
@@ -43,6 +43,9 @@ export interface TaskOptions<TData = unknown> extends OptionsOfTask<TData, Task<
  * until it calls that, throws or rejects.
  */
 export type TaskCallback<TData = unknown> = (task: Task<TData>, done: Done) => unknown;
+
+/** The options of a `TaskTimer`. */
+export interface TaskTimerOptions extends OptionsOfTimer<Task> {}
 
 /** The payload of each event about a task, by name. */
 export type TaskEvents<TData = unknown> = TaskPayloads<Task<TData>, TaskTimer>;

@@ -1,6 +1,5 @@
 // The types that programs written for tasktimer import. Its `ITaskTimerEvent` is beside `TaskTimer`, which names it.
-import type { TaskOptions } from './task-timer.js';
-import type { TaskTimerOptions } from './timer-options.js';
+import type { TaskOptions, TaskTimerOptions } from './task-timer.js';
 
 /** tasktimer's name for a task's options without the `id`. */
 export type ITaskBaseOptions = Omit<TaskOptions, 'id'>;
