@@ -1,4 +1,6 @@
 // The page that `expose` serves, from the packed package, in Chromium.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
@@ -7,17 +9,25 @@ import { CHROMIUM, QUIET_FLAGS } from '../../support/chromium.js';
 import { freePort, run } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
 import { installPacked } from '../../support/package.js';
+import { REDIS, startRedis } from '../../support/redis.js';
 import { fail, noop } from '../../support/setup.js';
 import { runShop } from './dashboard/shop.js';
 import { visitorOf } from './dashboard/visitor.js';
 import { serve, token } from './support.js';
 
-const ENTRIES = ['tickwell', 'tickwell/cron', 'tickwell/extras', 'tickwell/testing', 'tickwell/remote'];
+const ENTRIES = [
+  'tickwell',
+  'tickwell/cron',
+  'tickwell/extras',
+  'tickwell/fleet',
+  'tickwell/testing',
+  'tickwell/remote',
+];
 
 let packed;
 let lib;
 beforeAll(async () => {
-  packed = await installPacked('ws@8.17.1');
+  packed = await installPacked('ws@8.17.1', 'bullmq@6', 'ioredis@6');
   lib = await packed.load('ESM', ...ENTRIES);
 });
 afterAll(() => packed?.remove());
@@ -368,6 +378,54 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     expect(await page.isVisible('#details')).toBe(false);
     await enterToken(`new ${token}`);
     await text('#state').toBe('running');
+  });
+
+  it("works at /tickwell on the app's own server", async () => {
+    const server = createServer().listen(0, '127.0.0.1');
+    onTestFinished(() => server.close().closeAllConnections());
+    await once(server, 'listening');
+    const { exposed } = await serve({ server, dashboard: true }, lib);
+    server.on('request', exposed.page);
+    await page.goto(exposed.dashboardUrl);
+    await enterToken(token);
+    await press('Run now a');
+    await strip('a').toBe('1 succeeded');
+    expect(new URL(page.url()).pathname).toBe('/tickwell');
+  });
+
+  describeWith(REDIS, 'redis-server', 'with a fleet', () => {
+    it('shows and steers a task that only another replica can run', async () => {
+      const redis = await startRedis();
+      onTestFinished(() => redis.remove());
+      async function joinAsReplica() {
+        const timer = new lib.TaskTimer({ silentErrors: true }).start();
+        const fleet = await lib.joinFleet(timer, { name: 'shop', connection: redis.url });
+        onTestFinished(() => fleet.close().then(() => timer.stop()));
+        return { timer, fleet };
+      }
+      const [worker, viewer] = [await joinAsReplica(), await joinAsReplica()];
+      const steps = [() => fail('it broke'), () => new Promise(noop)];
+      await worker.fleet.add({ id: 'mail', every: '1000d', warnAfter: 1, callback: () => steps.shift()() });
+      const exposed = await lib.expose(viewer.timer, { token, port: 0, dashboard: true, fleet: viewer.fleet });
+      onTestFinished(() => exposed.close());
+      await page.goto(exposed.dashboardUrl);
+      await enterToken(token);
+
+      await field('mail', 'description').toMatch(/ · fleet, not on this replica$/);
+      await press('Run now mail');
+      await text('#notice').toBe('mail is queued for a replica that can run it.');
+      await field('mail', 'problem').toBe('it broke');
+      await press('Run now mail');
+      await field('mail', 'state').toBe('Stuck');
+      await press('mail');
+      await pressInDetails('Abort');
+      await lines('#past-runs [data-field=outcome]').toEqual(['Aborted', 'Failed']);
+      await lines('#next-times li').toHaveLength(5);
+      expect(await page.isVisible('#no-history')).toBe(false);
+      await pressInDetails('Disable');
+      await field('mail', 'state').toBe('Disabled');
+      expect((await worker.fleet.list())[0].status).toBe('disabled');
+    });
   });
 
   it("fits a phone's width, long ids included", async () => {

@@ -121,6 +121,7 @@ export class Dashboard {
     find('#gaps').hidden = performance.now() - this.#lastGapAt > GAP_WARNING_TIME;
     const warning = this.#disconnection?.message ?? (setup ? WARNINGS[snapshot.state] : OLD_SERVER);
     for (const banner of findAll('.banner')) setText(banner, warning);
+    setText(find('#timer-heading'), setup?.fleet ? "This replica's timer" : 'Timer');
     renderTimerControls(this.#disconnection ? 'disconnected' : snapshot.state);
     this.#tiles.render(summarise(reports), this.#filter.value, now);
     this.#table.render(this.#filter.pick(reports), now);

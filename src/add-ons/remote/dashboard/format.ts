@@ -66,4 +66,8 @@ export function formatRoughly(ms: number): string {
 
 export const formatAgo = (ms: number): string => (ms < SECOND ? 'just now' : `${formatRoughly(ms)} ago`);
 
-export const formatWait = (ms: number): string => (ms > 0 ? `in ${formatRoughly(ms)}` : 'now');
+/** The wait for something that is due. News of a run takes a moment, so a few seconds past still count as now. */
+export function formatWait(ms: number): string {
+  if (ms > 0) return `in ${formatRoughly(ms)}`;
+  return ms > -5 * SECOND ? 'now' : `due ${formatAgo(-ms)}`;
+}

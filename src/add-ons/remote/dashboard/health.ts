@@ -35,6 +35,8 @@ const LEAST_PATIENCE = 5 * SECOND;
 const MOST_PATIENCE = 5 * MINUTE;
 /** A run may take this many times as long as the longest that succeeded lately. */
 const LEEWAY = 3;
+/** How long a fleet may take to start a run. */
+const OVERDUE_AFTER = MINUTE;
 
 export const needsAttention = (group: Group): boolean => group === 'failing' || group === 'stuck';
 
@@ -44,13 +46,14 @@ function patienceFor({ warnAfter, timeout = 0 }: RemoteTask, { period = Infinity
   return warnAfter ?? Math.max(expected, LEAST_PATIENCE, Math.min(period, MOST_PATIENCE));
 }
 
-function stateOf(task: RemoteTask, { currentRun: run, lastRun, recent }: TaskHealth, now: number): TaskState {
+function stateOf(task: RemoteTask, { currentRun: run, lastRun, recent, fleet }: TaskHealth, now: number): TaskState {
   const { status, nextRunAt, stats } = task;
   if (run?.retryAt !== undefined) return 'retrying';
   if (run && now - (run.attemptStartedAt ?? run.startedAt) > patienceFor(task, run)) return 'stuck';
   if (run && run.attempt > 1) return 'retrying';
   if (status === 'disabled') return 'disabled';
-  if (status === 'waiting' && nextRunAt && now - +new Date(nextRunAt) > MOST_PATIENCE) return 'overdue';
+  // The status does not tell: a task that no replica takes up causes no event.
+  if (fleet && !run && nextRunAt && now - +new Date(nextRunAt) > OVERDUE_AFTER) return 'overdue';
   // A new run does not clear a failure until it has succeeded.
   if (lastRun?.outcome === 'failed') return 'failed';
   if (status === 'running' || status === 'waiting') return status;

@@ -2,13 +2,13 @@ import { messageOf } from '../../shared/errors.js';
 import type { LastRun } from '../protocol.js';
 import { onCommand, setCommand } from './command-button.js';
 import { create, find, findAll, onPress, setAvailable, setFields } from './dom.js';
-import { countOf, formatCount, formatFullTime, SECOND } from './format.js';
+import { formatFullTime, SECOND } from './format.js';
 import { type Report, STATES } from './health.js';
 import { showNotice } from './notice.js';
 import { listOptions } from './options.js';
 import { PastRuns } from './past-runs.js';
 import type { Source, TaskCommand } from './source.js';
-import { describeTask, type PastRun } from './wording.js';
+import { describeCounts, describeTask, type PastRun } from './wording.js';
 
 /** However busy the open task is, its lists are fetched no more often than this. */
 const FETCH_INTERVAL = SECOND;
@@ -19,6 +19,9 @@ interface OpenTask {
   fetchedFor?: string;
   mayFetchAt: number;
 }
+
+/** The server keeps some runs of a fleet's task in any case. */
+const hasHistory = ({ setup }: Source, { fleet }: Report): boolean => !!(setup?.history || fleet);
 
 function asHistory(run: LastRun | undefined): PastRun[] {
   return run ? [{ ...run, error: run.error === undefined ? undefined : { message: run.error } }] : [];
@@ -65,17 +68,16 @@ export class TaskDetails {
 
   #renderReport(source: Source, report: Report, now: number): void {
     const { task, state, currentRun } = report;
-    const { runs, failures, skipped } = task.stats;
-    const counts = `${countOf(runs, 'run')}, ${formatCount(failures)} failed and ${formatCount(skipped)} skipped`;
-    setFields(this.#dialog, { ...describeTask(report, now), counts: `${counts} since it was added` });
+    setFields(this.#dialog, { ...describeTask(report, now), counts: describeCounts(report) });
     Object.assign(this.#dialog.dataset, { state, group: STATES[state].group });
     setCommand(this.#switch, task.enabled === false ? 'enable' : 'disable');
     setAvailable(find('[data-command=abort]', this.#dialog), !!currentRun);
     find('[data-command=remove]', this.#dialog).hidden = !source.remove;
-    find('#no-history').hidden = !!source.setup?.history;
+    find('#no-history').hidden = hasHistory(source, report);
   }
 
-  async #fetchLists(source: Source, { task, lastRun, recent, fleet }: Report, open: OpenTask): Promise<void> {
+  async #fetchLists(source: Source, report: Report, open: OpenTask): Promise<void> {
+    const { task, lastRun, recent } = report;
     const state = JSON.stringify([{ ...task, time: undefined }, lastRun, recent]);
     if (state === open.fetchedFor || performance.now() < open.mayFetchAt) return;
     find('#options').replaceChildren(
@@ -84,7 +86,7 @@ export class TaskDetails {
     open.mayFetchAt = Infinity;
     try {
       const [history, nextTimes] = await Promise.all([
-        source.setup?.history || fleet ? source.history(task.id) : asHistory(lastRun),
+        hasHistory(source, report) ? source.history(task.id) : asHistory(lastRun),
         source.nextRuns(task.id),
       ]);
       open.fetchedFor = state;

@@ -16,12 +16,12 @@ const COMMANDS = Object.keys(STATES_BY_COMMAND) as TimerCommand[];
 const QUESTIONS: Partial<Record<TimerCommand, Question>> = {
   stop: {
     question: 'Stop the timer?',
-    consequence: 'No task falls due until the timer is started again, from tick 0. Runs in progress finish.',
+    consequence: 'No task falls due on it until it is started again, from tick 0. Runs in progress finish.',
     answer: 'Stop the timer',
   },
   start: {
     question: 'Restart the timer?',
-    consequence: 'It counts from tick 0 again, so each task with a period waits a whole period for its next run.',
+    consequence: 'It counts from tick 0 again, so the periods of its tasks start over. Calendar times stay.',
     answer: 'Restart the timer',
   },
 };

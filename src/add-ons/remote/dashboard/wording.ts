@@ -25,18 +25,18 @@ export interface PastRun {
 }
 
 const OUTCOMES = { succeeded: 'Succeeded', failed: 'Failed', aborted: 'Aborted', skipped: 'Skipped' };
-const PLACES = { here: ' · fleet', elsewhere: ' · fleet, on other replicas' };
+const PLACES = { here: ' · fleet', elsewhere: ' · fleet, not on this replica' };
 
 function whyStuck({ task: { warnAfter }, currentRun }: Report): string {
-  if (warnAfter !== undefined) return `It is past its warnAfter of ${formatExactly(warnAfter)}.`;
-  if (currentRun?.longest === undefined) return 'No recent run has succeeded, to compare it with.';
-  return `Its recent runs took ${formatDuration(currentRun.longest)} at most.`;
+  if (warnAfter !== undefined) return ` It is past its warnAfter of ${formatExactly(warnAfter)}.`;
+  const longest = currentRun?.longest;
+  return longest === undefined ? '' : ` Its recent runs took ${formatDuration(longest)} at most.`;
 }
 
 /** Why a task needs attention, or nothing if it does not. */
 function problemOf(report: Report, now: number): string {
   const { task, state, lastRun, currentRun: run } = report;
-  if (run && state === 'stuck') return `Still running after ${formatRoughly(now - run.startedAt)}. ${whyStuck(report)}`;
+  if (run && state === 'stuck') return `Still running after ${formatRoughly(now - run.startedAt)}.${whyStuck(report)}`;
   if (run && state === 'retrying') {
     const failedAttempt = run.retryAt === undefined ? run.attempt - 1 : run.attempt;
     // Retries without end arrive as null.
@@ -45,7 +45,7 @@ function problemOf(report: Report, now: number): string {
   }
   if (state === 'failed') return lastRun?.error || 'Its error has no message.';
   if (state === 'aborted') return 'Its last run was cut short, by an abort or a shutdown.';
-  return state === 'overdue' ? 'A run is due, and nothing has started it.' : '';
+  return state === 'overdue' ? 'A run is due, and no replica has started it.' : '';
 }
 
 /** The texts of a task's row and of the top of its details, by their `data-field`. */
@@ -64,6 +64,13 @@ export function describeTask(report: Report, now: number) {
     next: nextAt === undefined ? '–' : `${retryAt === undefined ? '' : 'retry '}${formatWait(nextAt - now)}`,
     nextAt: nextAt === undefined ? '' : formatShortTime(nextAt),
   };
+}
+
+/** A fleet counts only its runs. The other counts are those of one replica, and would mislead. */
+export function describeCounts({ task: { stats }, fleet }: Report): string {
+  const runs = countOf(stats.runs, 'run');
+  if (fleet) return `${runs} in the fleet`;
+  return `${runs}, ${countOf(stats.failures, 'failure')} and ${countOf(stats.skipped, 'skip')} in this process`;
 }
 
 /** An error's message, with its name and code where they add something. */

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ended, MINUTE, NOW, report, runningFor } from './reports.js';
 
-const dueAgo = (ms) => ({ status: 'waiting', nextRunAt: new Date(NOW - ms).toJSON() });
+const dueAgo = (ms) => ({ nextRunAt: new Date(NOW - ms).toJSON() });
 
 it.each([
   ['new', 'has never run', {}, {}],
@@ -19,8 +19,8 @@ it.each([
   ['retrying', 'has just begun another attempt', {}, runningFor(90 * MINUTE, { attempt: 2, attemptStartedAt: NOW })],
   ['stuck', 'hangs in another attempt', {}, runningFor(9 * MINUTE, { attempt: 2, attemptStartedAt: NOW - 6 * MINUTE })],
   ['stuck', 'hangs after a failure', {}, { ...ended('failed'), ...runningFor(6 * MINUTE) }],
-  ['waiting', 'has been due for five minutes', dueAgo(5 * MINUTE), {}],
-  ['overdue', 'has been due for longer', dueAgo(5 * MINUTE + 1), {}],
+  ['waiting', 'a fleet has had due for a minute', { ...dueAgo(MINUTE), status: 'waiting' }, { fleet: 'here' }],
+  ['overdue', 'a fleet has had due for longer, without any news', dueAgo(MINUTE + 1), { fleet: 'elsewhere' }],
 ])('calls a task %s that %s', (state, _, fields, health) => {
   expect(report(fields, health).state).toBe(state);
 });

@@ -12,7 +12,9 @@ it.each([
   [{}, ended('succeeded', { startedAt: NOW + 50 }), { problem: '', last: 'Succeeded just now' }],
   [{ nextRunAt: new Date(NOW + 90_000).toJSON() }, {}, { next: 'in 1 min' }],
   [{ nextRunAt: new Date(NOW - 1).toJSON() }, {}, { next: 'now' }],
-  [{}, { fleet: 'elsewhere' }, { description: 'every hour · fleet, on other replicas' }],
+  [{ nextRunAt: new Date(NOW - 20_000).toJSON() }, {}, { next: 'due 20 s ago' }],
+  [{}, runningFor(HUNG), { problem: 'Still running after 47 min.' }],
+  [{}, { fleet: 'elsewhere' }, { description: 'every hour · fleet, not on this replica' }],
   [
     {},
     runningFor(HUNG, { longest: 4200 }),
