@@ -5,7 +5,8 @@ import type { PolicyOption } from '../policy.js';
 /** Delays each run by a random amount up to this. */
 export const jitter: PolicyOption<number> = {
   read: readDuration,
-  create: (max, { draw }) => (max ? { delay: { ms: () => draw({ max }), isPerRun: true } } : {}),
+  create: (max, { draw }) =>
+    max ? { delay: { ms: (spent) => draw({ max: Math.max(0, max - spent) }), isPerRun: true } } : {},
 };
 
 /** Starts runs on the next macrotask, not inside their tick. */
