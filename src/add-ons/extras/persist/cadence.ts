@@ -44,7 +44,7 @@ export function endOfCooldown({ cooldown }: Task, now: number): number | undefin
 }
 
 /** A schedule's first time after a date. If the schedule is at fault there is none, and the timer reports that. */
-export function nextTimeOf(schedule: Schedule, after: number): number | undefined {
+function nextTimeOf(schedule: Schedule, after: number): number | undefined {
   try {
     return Number(schedule.next(after) ?? NaN) || undefined;
   } catch {
