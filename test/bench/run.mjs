@@ -1,4 +1,5 @@
 // npm run bench [-- NAME...] prints Markdown tables. ROUNDS sets the rounds, and PLOT a file for a plot of tick errors.
+// WORKLOADS=heard,aged limits `tasks` and `release` to those rows.
 import { cpus } from 'node:os';
 import * as comparisons from './comparisons.mjs';
 import { measureImports } from './imports.mjs';
@@ -8,6 +9,7 @@ import { measureSizes } from './sizes.mjs';
 const BENCHMARKS = {
   ticks: comparisons.compareTicks,
   tasks: comparisons.compareTasks,
+  release: comparisons.compareRelease,
   libraries: comparisons.compareLibraries,
   idle: comparisons.compareIdling,
   churn: comparisons.compareChurn,
