@@ -18,6 +18,7 @@ const BENCHMARKS = {
   size: measureSizes,
   imports: measureImports,
   hiddenTab: async () => (await import('./hidden-tab.mjs')).measureHiddenTab(),
+  history: async () => (await import('./history.mjs')).measureHistory(),
   remote: async () => (await import('./remote.mjs')).measureRemote(),
   fleet: async () => (await import('./fleet.mjs')).measureFleet(),
 };
