@@ -1,5 +1,6 @@
 // The whole build. It fills dist with:
 //   NAME.js, NAME.cjs   what Node loads. Each file costs it time, so the code lies in a few shared chunks.
+//   cli.js              the command `tickwell`, which shares those chunks.
 //   NAME.d.ts, .d.cts   the declarations.
 //   modules/            what bundlers load: a file for each file of the source, since whole files are what all can drop.
 //   *.min.js            what a page loads with a script tag.
@@ -93,10 +94,10 @@ const withDashboard: Options = { ...common, define: { DASHBOARD_PAGE: JSON.strin
 
 const forNode: Options = {
   ...withDashboard,
-  entry: ENTRIES,
+  entry: { ...ENTRIES, cli: 'src/cli/main.ts' },
   format: ['esm', 'cjs'],
   // `tsc` checks the types, so the build need not.
-  dts: { compilerOptions: { noCheck: true } },
+  dts: { entry: ENTRIES, compilerOptions: { noCheck: true } },
   // With shared chunks, each class exists once in a format, whichever entries use it.
   splitting: true,
   // Has Rollup write the CommonJS. Otherwise `import()` would become `require()`, which cannot load a user's ES module.
