@@ -31,7 +31,7 @@ export function createComponentTask(options: Options, appTimer: TaskTimer | unde
     let { id } = task;
     for (let number = 2; taker.get(id); number++) id = `${options.id}#${number}`;
     if (id === task.id) return;
-    task = new Task(forwardTo(newest, { ...newestOptions, id }));
+    task = new Task(forwardTo(newest, { ...newestOptions, id: undefined }), id);
     getState = watchTask(task, render);
   };
 
