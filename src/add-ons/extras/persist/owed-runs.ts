@@ -34,9 +34,9 @@ export class OwedRuns {
     return this.#unfinished.length;
   }
 
-  /** Whether one has started and not ended, or was kept from starting by a stop. */
+  /** Whether one has fallen due and not ended. A task counts as completed as soon as its last run is due. */
   get hasDue(): boolean {
-    return this.#isNextCancelled || this.started > 0;
+    return this.#isNextCancelled || this.started > 0 || this.#parts.progressOf(this.#task).waitingAt !== undefined;
   }
 
   /** Takes a stored due time, which a timer that has not started does not give back. */

@@ -63,9 +63,9 @@ export class TaskTracker {
     const task = this.#task;
     const { id } = task;
     const cadence = this.#cadence;
-    const { dueAt, started, hasDue } = this.#owed;
+    const { dueAt, started } = this.#owed;
     const runs = Math.max(0, task.currentRuns - started);
-    if (task.completed && !hasDue) return { id, cadence, runs, completed: true, limits: limitsAsText(task) };
+    if (task.completed && !this.#owed.hasDue) return { id, cadence, runs, completed: true, limits: limitsAsText(task) };
     return {
       id,
       cadence,

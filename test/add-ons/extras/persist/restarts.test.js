@@ -128,6 +128,16 @@ describe('a task carries on', () => {
     expect(warnings).toEqual(expected);
   });
 
+  it.each([{ every: '7d' }, { schedule: utc('0 0 * * 1') }])(
+    'within its jitter, restarted daily: %#',
+    async (cadence) => {
+      const { live, hours } = makeService({ random: () => 0.5 });
+      // Each restart draws half of what is left, so a run starts only once that is less than the life of 20 hours.
+      for (let day = 0; day < 28; day++) await live(day * 24, day * 24 + 20, { ...cadence, jitter: '5d' });
+      expect(hours).toEqual([1, 2, 3].map((week) => week * 168 + 108));
+    },
+  );
+
   it('past a skipped run, and by the length of a pause', async () => {
     for (const cadence of ['every', 'cooldown']) {
       const { live, hours } = makeService();
@@ -334,6 +344,16 @@ describe('a run happens again', () => {
       await live(5, 5.5, { every: '2h' });
       expect(hours.at(-1)).toBe(5);
     }
+  });
+
+  it('if it is the only one, and a crash came during its jitter', async () => {
+    const { live, hours } = makeService({ random: () => 0.5 });
+    const options = { delay: '2h', jitter: '4h' };
+    const { add, runTo } = await live(0, 2.25, options);
+    add({ id: 'causes a write', every: '9h' });
+    await runTo(2.5);
+    await live(3, 6, options);
+    expect(hours).toEqual([4.5]);
   });
 
   it.each([{ every: '2h' }, { delay: '2h' }])('if it still waited at the shutdown: %o', async (options) => {
