@@ -22,9 +22,10 @@ const packed = await installPacked('ws@8');
 copyFileSync(SMOKE, join(packed.folder, 'smoke.mjs'));
 writeFiles(packed.folder, {
   'job.mjs': 'export default ({ data }) => data + 1;',
+  'jobs/a.mjs': "export default { every: '1h', callback() {} };",
   'main.mjs': `
     import { checkCore, checkServer } from './smoke.mjs';
-    const entries = ['', '/cron', '/extras', '/node', '/remote', '/remote/client'];
+    const entries = ['', '/lite', '/cron', '/extras', '/node', '/remote', '/remote/client'];
     const lib = Object.assign({}, ...(await Promise.all(entries.map((entry) => import('tickwell' + entry)))));
     console.log([await checkCore(lib), await checkServer(lib)].flat().join(', '));`,
 });
@@ -41,7 +42,9 @@ for (const [name, binary, ...args] of RUNTIMES) {
   };
   const version = (await run(join(folder, file), ['--version'], options)).match(/\d+\.\d+\.\d+/)[0];
   const output = await run(join(folder, file), [...args, 'main.mjs'], options);
-  console.log(`${binary} ${version}: ${output.trim()}`);
+  // It throws unless the job has succeeded.
+  await run(join(folder, file), [...args, 'node_modules/tickwell/dist/cli.js', 'once', 'jobs', 'a'], options);
+  console.log(`${binary} ${version}: ${output.trim()}, tickwell once`);
   if (output.includes('FAILED')) process.exitCode = 1;
   rmSync(folder, { recursive: true });
 }

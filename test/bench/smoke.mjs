@@ -32,12 +32,18 @@ const runOnce = (TaskTimer, options) =>
     .get('a')
     .runNow();
 
-export const checkCore = ({ TaskTimer, cron }) =>
+export const checkCore = ({ TaskTimer, cron, countdown }) =>
   check({
     ticks: () => ticksHold(TaskTimer),
     high: () => ticksHold(TaskTimer, { precision: 'high' }),
     timeout: async () =>
       (await runOnce(TaskTimer, { timeout: 20, callback: () => sleep(200) })).error.code === 'TIMEOUT',
+    async countdown() {
+      const start = Date.now();
+      const live = countdown(new Date(start + 100), { step: 20 });
+      await new Promise((resolve) => live.subscribe(({ state }) => state === 'done' && resolve()));
+      return Date.now() >= start + 100 && live.value.remaining === 0;
+    },
     async cron() {
       const timer = new TaskTimer('1h').add({ schedule: cron('* * * * * *'), callback() {} }).start();
       const { run } = await new Promise((resolve) => timer.on('taskEnd', resolve));
