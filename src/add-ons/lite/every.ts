@@ -108,7 +108,7 @@ export function every(period: Duration, callback: (run: EveryRun) => unknown, op
     owed = kept;
     if (activeRun && !hasWarned && missed >= 10 && missed * step >= STUCK_AFTER) {
       hasWarned = true;
-      console.warn('tickwell: every() is skipping runs, since one has not ended. Give it a timeout.');
+      console.warn('tickwell: every() is skipping runs, since the promise of one has not settled.');
     }
     if (owed && !activeRun && !isOver()) {
       owed--;

@@ -41,7 +41,7 @@ it('warns once of a run that does not end', async () => {
   await at(20 * 60_000 - 1);
   expect(warnings).toEqual([]);
   await at(60 * 60_000);
-  expect(warnings).toEqual([[expect.stringContaining('has not ended')]]);
+  expect(warnings).toEqual([[expect.stringContaining('has not settled')]]);
 });
 
 describe('after a stall', () => {
