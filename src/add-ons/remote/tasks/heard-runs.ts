@@ -1,17 +1,16 @@
 import type { Run, Task, TaskTimer } from '../../../index.js';
 import { extensionOf } from '../../shared/timer.js';
-import { lastRunOf, type Past, withRun } from './health.js';
+import type { Past } from './health.js';
+import { RunTally } from './run-tally.js';
 
 /** Hearing the end of a run makes it slower. After so many within `WINDOW` ms, only failures are heard until that ends. */
 const MAX_HEARD = 20_000;
 const WINDOW = 1000;
 
-const NOTHING_HEARD = { past: {}, latestStart: -Infinity };
-
 /** Stands in for a history: it keeps a few bytes on how each task's runs have ended. */
 export class HeardRuns {
   readonly #timer: TaskTimer;
-  readonly #pasts = new WeakMap<Task, { past: Past; latestStart: number }>();
+  readonly #tallies = new WeakMap<Task, RunTally>();
   #stopHearing = (): void => {};
   #windowEndsAt = 0;
   #heardInWindow = 0;
@@ -23,11 +22,12 @@ export class HeardRuns {
   }
 
   of(task: Task): Past {
-    const { past, latestStart } = this.#pasts.get(task) ?? NOTHING_HEARD;
     const newest: Run | undefined = task.run;
+    if (!newest) return {};
+    const tally = this.#tallyOf(task);
     // The newest run may have ended before we began to listen, or while we rested.
-    const isUnheard = newest?.duration !== undefined && newest.startedAt > latestStart;
-    return isUnheard ? withRun(past, lastRunOf(newest)) : past;
+    if (newest.duration !== undefined) tally.addIfNew(newest);
+    return tally.past;
   }
 
   close(): void {
@@ -38,14 +38,17 @@ export class HeardRuns {
   #hearEnds(): void {
     this.#stopHearing();
     this.#stopHearing = extensionOf(this.#timer).observe(['taskEnd'], ({ task, run }) => {
-      this.#remember(task, run);
+      this.#tallyOf(task).add(run);
       if (++this.#heardInWindow === MAX_HEARD) this.#endWindow();
     });
   }
 
-  #remember(task: Task, run: Run): void {
-    const { past, latestStart } = this.#pasts.get(task) ?? NOTHING_HEARD;
-    this.#pasts.set(task, { past: withRun(past, lastRunOf(run)), latestStart: Math.max(latestStart, run.startedAt) });
+  #tallyOf(task: Task): RunTally {
+    const known = this.#tallies.get(task);
+    if (known) return known;
+    const tally = new RunTally();
+    this.#tallies.set(task, tally);
+    return tally;
   }
 
   #endWindow(): void {
@@ -55,7 +58,9 @@ export class HeardRuns {
     this.#windowEndsAt = now + rest + WINDOW;
     if (!rest) return;
     this.#stopHearing();
-    this.#stopHearing = extensionOf(this.#timer).observe(['taskError'], ({ task, run }) => this.#remember(task, run));
+    this.#stopHearing = extensionOf(this.#timer).observe(['taskError'], ({ task, run }) =>
+      this.#tallyOf(task).add(run),
+    );
     this.#rest = setTimeout(() => this.#hearEnds(), rest);
   }
 }
