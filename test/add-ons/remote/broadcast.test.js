@@ -94,6 +94,18 @@ describe('a busy timer', () => {
     await until(async () => (await client.runNow('a')) && heard.taskEnd > before);
   });
 
+  it('answers a question without making a snapshot for it', async () => {
+    const { timer, clock, url } = await serve();
+    timer.add(manyTasks(2000));
+    const client = await connect(url);
+    await client.start();
+    const reading = slowDownReading(1);
+    await clock.advance(1000);
+    const before = reading.count;
+    expect(await client.nextRuns('a')).toHaveLength(5);
+    expect(reading.count - before).toBeLessThan(2000);
+  });
+
   it('resolves a command only once the snapshot shows its effect', async () => {
     const { timer, clock, url } = await serve();
     timer.add(manyTasks(500)).start();
@@ -172,6 +184,17 @@ describe('a client that does not read', () => {
     socket.resume();
     const last = await until(() => received.findLast((text) => /"dropped":[1-9]/.test(text)));
     expect(JSON.parse(last).snapshot.tickCount).toBe(150);
+  });
+
+  it('is refused the answers to its questions, which would pile up', async () => {
+    const { timer, socket, received, stillClock } = await fallBehind();
+    stillClock.mockRestore();
+    socket.send(JSON.stringify({ type: 'command', id: 1, command: 'nextRuns', task: 'a' }));
+    socket.send(JSON.stringify({ type: 'command', id: 2, command: 'pause' }));
+    await until(() => timer.state === 'paused');
+    socket.resume();
+    const answer = await until(() => received.find((text) => text.startsWith('{"type":"result","id":1')));
+    expect(JSON.parse(answer).error.message).toMatch(/^nextRuns: this client is over 1 MiB behind/);
   });
 
   it('gets the result of pause() after a snapshot that says paused', async () => {

@@ -16,18 +16,21 @@ const BEGIN_WORK: readonly Command['command'][] = ['start', 'runNow'];
 
 const isOneOf = (names: readonly unknown[], name: unknown): boolean => names.includes(name);
 
+export const isQuestion = ({ command }: Command): boolean => isOneOf(QUESTIONS, command);
+
 export function isCommand(message: Record<string, unknown>): message is Record<string, unknown> & Command {
   const { type, id, command, task } = message;
   const isAboutTask = isOneOf([...TASK_COMMANDS, ...QUESTIONS], command) && typeof task === 'string';
   return type === 'command' && Number.isSafeInteger(id) && (isOneOf(TIMER_COMMANDS, command) || isAboutTask);
 }
 
-function checkAllowed({ command }: Command, { timer, setup }: Exposed): void {
-  if (setup.readOnly && !isOneOf(QUESTIONS, command)) {
-    throw new TaskTimerError('READ_ONLY', `The timer is exposed read-only, so ${command} is refused.`);
+function checkAllowed(command: Command, { timer, setup }: Exposed): void {
+  const name = command.command;
+  if (setup.readOnly && !isQuestion(command)) {
+    throw new TaskTimerError('READ_ONLY', `The timer is exposed read-only, so ${name} is refused.`);
   }
-  if (BEGIN_WORK.includes(command) && extensionOf(timer).isShuttingDown()) {
-    conflict(command, 'the timer is shutting down');
+  if (BEGIN_WORK.includes(name) && extensionOf(timer).isShuttingDown()) {
+    conflict(name, 'the timer is shutting down');
   }
 }
 

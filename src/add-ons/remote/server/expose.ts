@@ -65,6 +65,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     autoPong: false,
     allowSynchronousEvents: false,
   });
+  const stopTakingWebSockets = takeWebSockets(server, { path: appServer && PATH, onUpgrade });
   const sessions = new Set<Session>();
   const tasks = fleet ? new FleetTasks(fleet, history) : new TimerTasks(timer, history);
   const exposed = { timer, tasks, setup: { readOnly, history: !!history, fleet: !!fleet } };
@@ -98,7 +99,6 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
       socket.on('close', () => sessions.delete(session));
     });
   }
-  const stopTakingWebSockets = takeWebSockets(server, { path: appServer && PATH, onUpgrade });
 
   async function close(): Promise<void> {
     stopTakingWebSockets();

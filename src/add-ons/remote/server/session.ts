@@ -4,7 +4,7 @@ import type { RawData, WebSocket } from 'ws';
 import { isObject } from '../../../core/input/readers.js';
 import { Close, type Command, HEARTBEAT, MAX_BURST, MAX_RATE, type ServerMessage, VERSION } from '../protocol.js';
 import type { Broadcast } from './broadcast.js';
-import { isCommand } from './commands.js';
+import { isCommand, isQuestion } from './commands.js';
 import { Outbox } from './outbox.js';
 import { Subscriber } from './subscriber.js';
 
@@ -29,6 +29,15 @@ function parse(data: RawData): Record<string, unknown> | undefined {
     return undefined;
   }
 }
+
+const refusalOfSlowClient = ({ id, command }: Command): ServerMessage => ({
+  type: 'result',
+  id,
+  error: {
+    code: 'CONNECTION_FAILED',
+    message: `${command}: this client is over 1 MiB behind. Ask again once it has caught up.`,
+  },
+});
 
 /** One client's connection: its admission, the messages that it sends, and its signs of life. */
 export class Session {
@@ -108,7 +117,11 @@ export class Session {
     this.#commandsInProgress++;
     const result = await this.#service.carryOut(command);
     this.#commandsInProgress--;
-    if (this.#subscriber) this.#service.broadcast.sendResult(this.#subscriber, result);
+    if (!this.#subscriber) return;
+    if (!isQuestion(command) || !this.#subscriber.hasSnapshot)
+      this.#service.broadcast.sendResult(this.#subscriber, result);
+    // A question changes nothing, so its answer needs no snapshot. But answers are large, and must not pile up.
+    else this.#outbox.send(JSON.stringify(this.#outbox.isFull ? refusalOfSlowClient(command) : result));
   }
 
   #greet(hello: Record<string, unknown> | undefined): void {
