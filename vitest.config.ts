@@ -15,7 +15,7 @@ class LongestFirst extends BaseSequencer {
 
 const tests = (...folders: string[]) => folders.map((folder) => `test/${folder}/**/*.test.js`);
 const LOW_PRIORITY = { setupFiles: ['test/support/low-priority.js'] };
-const COMPUTING_ADD_ONS = tests('add-ons/cron', 'add-ons/testing', 'peers');
+const COMPUTING_ADD_ONS = tests('add-ons/cron', 'add-ons/lite', 'add-ons/testing', 'peers');
 
 const PROJECTS = [
   // Loading the core anew for each file would take nearly as long as its tests.
