@@ -170,6 +170,7 @@ describe.each([
   [{ every: 1000 }],
   [{ cooldown: 1000 }],
   [{ tickInterval: 10 }],
+  [{ rate: 1 }],
   [{ delay: 1000 }],
   [{ schedule: { next: (after) => (Math.floor((after - 600) / 1000) + 1) * 1000 + 600 } }],
 ])('a restored due time, with %j,', (cadence) => {
@@ -200,7 +201,7 @@ describe.each([
     timer.start();
     await clock.advance(200);
     timer.start();
-    await clock.advance(200);
+    await clock.advance(50);
     expect([task.starts, log, progress().waitingAt]).toEqual([[200], [], undefined]);
   });
 
@@ -228,17 +229,20 @@ describe.each([
   });
 });
 
-describe.each([[{ every: 1000 }], [{ tickInterval: 10 }]])('a restart within the jitter of %j', (cadence) => {
-  it.each([
-    [800, -400, [-400, 600, 1600]],
-    [1800, -1400, [-1400, -400, 600, 1600]],
-  ])('loses no time and moves none: jitter %i, due at %i', async (jitter, due, times) => {
-    const { timer, clock, task } = restored({ ...cadence, jitter }, due);
-    timer.start();
-    await clock.advance(2550);
-    expect(task.runs.map(({ scheduledAt }) => scheduledAt - EPOCH)).toEqual(times);
-  });
-});
+describe.each([[{ every: 1000 }], [{ tickInterval: 10 }], [{ rate: 1 }]])(
+  'a restart within the jitter of %j',
+  (cadence) => {
+    it.each([
+      [800, -400, [-400, 600, 1600]],
+      [1800, -1400, [-1400, -400, 600, 1600]],
+    ])('loses no time and moves none: jitter %i, due at %i', async (jitter, due, times) => {
+      const { timer, clock, task } = restored({ ...cadence, jitter }, due);
+      timer.start();
+      await clock.advance(2550);
+      expect(task.runs.map(({ scheduledAt }) => scheduledAt - EPOCH)).toEqual(times);
+    });
+  },
+);
 
 it.each([[{ every: 1000 }], [{ cooldown: 1000 }], [{ schedule: eachMultipleOf(1000) }]])(
   'runs %j for an overdue lastRunAt after start(); start()',

@@ -265,6 +265,8 @@ describe.each(['before the start', 'from an observer of taskAdded'])('restore, %
     [{ tickInterval: 5 }, -DAY, [0, 500, 1000]],
     [{ cooldown: 500 }, 250, [250, 750]],
     [{ cooldown: 500, lead: true }, -DAY, [0, 500, 1000]],
+    [{ rate: 2 }, 200, [200, 700]],
+    [{ rate: 2 }, -DAY, [0, 500, 1000]],
     [{ delay: '1h' }, 250, [250]],
     [{ schedule: eachMultipleOf(500) }, 1000, [1000]],
     [{ schedule: eachMultipleOf(500), lead: true }, 0, [0, 500, 1000]],

@@ -5,6 +5,7 @@ import type { Cadence, CadenceOption, CadenceTask } from '../cadence.js';
 import type { Span } from '../count-times.js';
 import { firstTimeOf } from '../first-run.js';
 import type { Timeline } from '../timeline.js';
+import { carryOn } from './overdue-runs.js';
 import { Series } from './series.js';
 
 /** Each tick releases its share: the runs of the interval that ends with it. */
@@ -66,10 +67,22 @@ export const rate: CadenceOption<number> = {
   read: readNumber('a number above 0', (value) => value > 0),
   takesDelay: true,
   create(perSecond, start) {
-    const { grid } = start.timeline;
-    const first = Math.max(firstTimeOf(0, start), grid.time, grid.last + JUST_AFTER);
-    if (perSecond === Infinity) return new BackToBack(first);
-    return new Rate(grid.timeOf(grid.tickAt(first) - 1) + JUST_AFTER, 1000 / perSecond, first);
+    const {
+      timeline: { grid },
+      dueAt,
+    } = start;
+    const step = 1000 / perSecond;
+    const soonest = (time: number) => Math.max(time, grid.time, grid.last + JUST_AFTER);
+    if (!step) return new BackToBack(soonest(dueAt === undefined ? firstTimeOf(0, start) : grid.timeOfDate(dueAt)));
+    if (dueAt !== undefined)
+      return carryOn(
+        start,
+        dueAt,
+        () => step,
+        (time) => new Rate(time, step, soonest(time)),
+      );
+    const first = soonest(firstTimeOf(0, start));
+    return new Rate(grid.timeOf(grid.tickAt(first) - 1) + JUST_AFTER, step, first);
   },
   describe: (perSecond) =>
     perSecond < Infinity ? `${perSecond === 1 ? 'once' : `${perSecond} times`} a second` : 'back to back',
