@@ -265,3 +265,16 @@ it("keeps the rest of a catchUp: 'all' through a second start", async () => {
   await clock.advance(500);
   expect([task.runs.map(({ scheduledAt }) => scheduledAt - EPOCH), log]).toEqual([[-3000, -2000, -1000, 0], []]);
 });
+
+it.each([
+  [-DAY, [0]],
+  [0, [0]],
+  [50, [0, 50]],
+])('adds a lead run to an at of %i ms only if that is still to come', async (at, starts) => {
+  const { timer, clock, add } = setup();
+  const before = add({ at: EPOCH + at, lead: true });
+  timer.start();
+  const after = add({ id: 'b', at: EPOCH + at, lead: true });
+  await clock.advance(500);
+  expect([before.starts, after.starts]).toEqual([starts, starts]);
+});

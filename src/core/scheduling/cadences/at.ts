@@ -7,14 +7,17 @@ class At implements Cadence {
   readonly unit = 'date';
   next: number;
   hasRunOut = false;
+  overdueSince: number | undefined;
   readonly #date: number;
 
-  constructor(date: number) {
+  constructor(date: number, now: number) {
     this.next = this.#date = date;
+    if (date <= now) this.overdueSince = date;
   }
 
   take(timeline: Timeline): DueRun {
     this.next = Infinity;
+    this.overdueSince = undefined;
     this.hasRunOut = true;
     return timeline.dueOnDate(this.#date, { isSingle: true });
   }
@@ -37,6 +40,6 @@ export const at: CadenceOption<number> = {
   ...dateOption,
   isSingle: true,
   followsCalendar: true,
-  create: (date, { startDate = date }) => new At(Math.max(date, startDate)),
+  create: (date, { timeline, startDate = date }) => new At(Math.max(date, startDate), timeline.clock.wallTime()),
   describe: (date) => `once at ${new Date(date).toJSON()}`,
 };
