@@ -44,9 +44,7 @@ export const every: CadenceOption<Period> = {
   checkInterval(period, interval) {
     // A task runs at most once a tick.
     const shortest = typeof period === 'number' ? period : (period.min ?? period.max);
-    return (
-      shortest < interval &&
-      `every is ${shortest} ms, but the timer ticks every ${interval} ms. Use a shorter interval, or rate`
-    );
+    const advice = period ? 'Use a shorter interval, or rate' : 'To switch the task off, use enabled: false';
+    return shortest < interval && `every is ${shortest} ms, but the timer ticks every ${interval} ms. ${advice}`;
   },
 };
