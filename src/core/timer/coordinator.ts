@@ -61,7 +61,7 @@ export class Coordinator implements TickerCore {
       this.loop.onListenersChange();
     });
     this.loop = new TickLoop(settings, this.events, {
-      nextTick: () => (this.admission.hasShares ? 0 : this.planner.firstTick),
+      nextTick: () => (this.admission.hasShares || this.states.hasStartedCompleted ? 0 : this.planner.firstTick),
       onTick: (emitTick) => this.#onTick(emitTick),
       onWake: () => this.#onWake(),
       onCalendarMove: (by) => this.planner.afterCalendarMoved(by, tasks.all()),
@@ -119,6 +119,8 @@ export class Coordinator implements TickerCore {
 
   #onTick(emitTick: () => void): void {
     const { last } = this.loop.grid;
+    const { hasStartedCompleted } = this.states;
+    this.states.hasStartedCompleted = false;
     this.reentrancy.untilInterrupted([
       emitTick,
       () => this.admission.lapseShares(),
@@ -126,6 +128,7 @@ export class Coordinator implements TickerCore {
       () => this.planner.serveEnds(last - EPSILON),
       () => this.planner.serveTick(),
       () => this.planner.serveEnds(last + EPSILON),
+      () => hasStartedCompleted && this.#stopIfCompleted(),
     ]);
   }
 
@@ -164,9 +167,10 @@ export class Coordinator implements TickerCore {
   }
 
   #onAllCompleted(): void {
-    this.reentrancy.untilInterrupted([
-      () => this.events.emit('completed'),
-      () => this.settings.stopOnCompleted && !this.tasks.hasAwaited && this.states.stop(),
-    ]);
+    this.reentrancy.untilInterrupted([() => this.events.emit('completed'), () => this.#stopIfCompleted()]);
+  }
+
+  #stopIfCompleted(): void {
+    if (this.settings.stopOnCompleted && !this.tasks.hasAwaited) this.states.stop();
   }
 }

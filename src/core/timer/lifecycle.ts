@@ -141,6 +141,7 @@ export class Lifecycle implements TaskOwner {
   #complete(task: TaskEntry): void {
     const { tasks, planner, reentrancy, events } = this.#parts;
     const wasAwaited = isAwaited(task);
+    tasks.hasAnyCompleted ||= wasAwaited;
     planner.unplan(task);
     tasks.recount(task, () => {
       task.ending = {

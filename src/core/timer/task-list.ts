@@ -9,6 +9,8 @@ export class TaskList {
   /** Tasks that have been removed, but still have runs in flight. */
   readonly #leaving = new Map<string, TaskEntry>();
   #awaited = 0;
+  /** Whether any task that the timer waited for has completed, even one that has left since. */
+  hasAnyCompleted = false;
 
   get size(): number {
     return this.#byId.size;

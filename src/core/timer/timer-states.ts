@@ -14,6 +14,8 @@ type StateParts = Parts & { drains: Drains<TaskEntry>; lifecycle: Lifecycle; beg
 export class TimerStates implements States {
   /** What add-ons have still to do in a shutdown, once the runs have ended. */
   readonly shutdownSteps = new Set<() => Promise<void>>();
+  /** All tasks had completed before the last start, and its first tick is still to come. */
+  hasStartedCompleted = false;
   readonly #parts: StateParts;
   readonly #signal: StopSignal;
   #shutdownsUnderWay = 0;
@@ -33,6 +35,7 @@ export class TimerStates implements States {
     const reportCancelled = this.#halt();
     const beginning: TaskEntry[] = [];
     runner.started = 0;
+    this.hasStartedCompleted = tasks.hasAnyCompleted && !tasks.hasAwaited;
     loop.start(() => {
       for (const task of tasks.all()) {
         planner.plan(task);
@@ -79,6 +82,7 @@ export class TimerStates implements States {
     const { tasks, loop, runner, lifecycle, events } = this.#parts;
     const reportCancelled = this.#halt();
     const removals = [...tasks.all()].map((task) => lifecycle.leave(task));
+    tasks.hasAnyCompleted = false;
     loop.reset();
     runner.started = 0;
     this.watchSignal();
