@@ -5,6 +5,7 @@ import type { Clock } from '../ticking/clock.js';
 import type { EventSender } from '../ticking/events.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
 import type { RunRequest } from './active-run.js';
+import { CatchUps } from './catch-ups.js';
 import type { PendingRun } from './pending-run.js';
 import type { RunFacts, SkipReason } from './run-events.js';
 import type { Runner } from './runner.js';
@@ -34,6 +35,7 @@ export class Admission<Task extends TaskRuns> {
   readonly #onComplete: (task: Task) => void;
   readonly #waiting: Waiting<Task>;
   readonly #shares: Shares<Task>;
+  readonly #catchUps = new CatchUps();
   /** The tasks with a backlog that a pause holds up. */
   readonly #paused = new Set<Task>();
 
@@ -66,7 +68,7 @@ export class Admission<Task extends TaskRuns> {
         if (this.#reentrancy.leave()) isBare = false;
       }
     } else {
-      this.#reentrancy.change(task, () => this.#admit(task, due));
+      this.#reentrancy.change(task, () => this.#admit(task, this.#catchUps.join(task, due)));
     }
     return isBare;
   }

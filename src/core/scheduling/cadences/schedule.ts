@@ -48,7 +48,7 @@ class CalendarTimes implements Cadence {
     const { time, missed, isOverdue } = catchUp;
     this.takenAt = time;
     this.#moveAfter(time);
-    return timeline.dueOnDate(time, { missed, isCatchUp: isOverdue && catchesUpAll });
+    return timeline.dueOnDate(time, { missed, isCatchUp: catchesUpAll && (isOverdue || time <= this.#missedThrough) });
   }
 
   countDue(_timeline: Timeline, end: number): number {

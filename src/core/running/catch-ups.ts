@@ -1,0 +1,25 @@
+import type { DueRun } from '../due-run.js';
+import type { TaskRuns } from './task-runs.js';
+
+/**
+ * Has the times that fall due during a catch-up join it, for as long as the task gains on them. It has ceased to gain
+ * once no run has started between two such times. A task that is slower than its period would else never catch up.
+ */
+export class CatchUps {
+  /** A task's count of runs when the last time joined, or Infinity once no more may. */
+  readonly #runsAtJoin = new WeakMap<TaskRuns, number>();
+
+  /** Returns a due run as it is, or as part of the catch-up that its task is in. */
+  join(task: TaskRuns, due: DueRun): DueRun {
+    if (due.isCatchUp) this.#runsAtJoin.delete(task);
+    if (due.isCatchUp || due.isShare || due.reason !== 'scheduled') return due;
+    // Under another `overlap`, that option says what becomes of it.
+    if ((task.policies.whenBusy ?? 'skip') !== 'skip') return due;
+    const isCatchUp = (run: { due: DueRun }): boolean => run.due.isCatchUp;
+    const isUnderWay = task.pending?.backlog.some(isCatchUp) || task.activeRuns.some(isCatchUp);
+    if (!isUnderWay) return due;
+    const isGaining = task.runs > (this.#runsAtJoin.get(task) ?? -1);
+    this.#runsAtJoin.set(task, isGaining ? task.runs : Infinity);
+    return isGaining ? { ...due, isCatchUp: true } : due;
+  }
+}
