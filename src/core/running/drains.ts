@@ -1,3 +1,4 @@
+import type { Alarms } from '../ticking/alarms.js';
 import type { TaskRuns } from './task-runs.js';
 
 interface Wait {
@@ -19,32 +20,48 @@ export class Drains<Task extends TaskRuns> {
   readonly #ofTasks = new Map<Task, Wait>();
   readonly #others = new Set<() => void>();
   readonly #inFlight: { readonly size: number };
+  readonly #alarms: Alarms;
+  /** The tasks with a run that was due when they began, and is still to come. It counts as in flight. */
+  readonly #expected = new Set<Task>();
   #ofAll: Promise<void> | undefined;
 
-  constructor(inFlight: { readonly size: number }) {
+  constructor(inFlight: { readonly size: number }, alarms: Alarms) {
     this.#inFlight = inFlight;
+    this.#alarms = alarms;
   }
 
-  get isAwaited(): boolean {
-    return this.#ofTasks.size + this.#others.size > 0;
+  /** Whether the end of a task's run has to be checked. */
+  concerns(task: Task): boolean {
+    return this.#ofTasks.size + this.#others.size > 0 || (this.#expected.size > 0 && this.#expected.has(task));
+  }
+
+  expect(task: Task): void {
+    this.#expected.add(task);
+  }
+
+  /** The timer has paused, so the runs that were expected will not come. */
+  expectNone(): void {
+    for (const task of this.#expected) this.checkTask(task, { isExpected: false });
+    this.checkOthers();
   }
 
   /** Resolves when no run is in flight. */
   all(): Promise<void> {
-    if (!this.#inFlight.size) return Promise.resolve();
+    const isDone = (): boolean => !this.#inFlight.size && !this.#expected.size;
+    if (isDone()) return Promise.resolve();
     this.#ofAll ??= this.until(() => {
-      if (!this.#inFlight.size) this.#ofAll = undefined;
-      return !this.#inFlight.size;
+      if (isDone()) this.#ofAll = undefined;
+      return isDone();
     });
-    return this.#ofAll;
+    return this.#keepingAlive(this.#ofAll);
   }
 
   /** Resolves when no run of a task is in flight. */
   of(task: Task): Promise<void> {
-    if (!task.busyLanes) return Promise.resolve();
+    if (!task.busyLanes && !this.#expected.has(task)) return Promise.resolve();
     const wait = this.#ofTasks.get(task) ?? createWait();
     this.#ofTasks.set(task, wait);
-    return wait.promise;
+    return this.#keepingAlive(wait.promise);
   }
 
   /** Resolves once `isDone`, which is asked now and whenever runs have ended. */
@@ -60,13 +77,20 @@ export class Drains<Task extends TaskRuns> {
     return promise;
   }
 
-  checkTask(task: Task): void {
-    if (task.busyLanes) return;
+  checkTask(task: Task, { isExpected }: { isExpected: boolean }): void {
+    if (!isExpected) this.#expected.delete(task);
+    if (task.busyLanes || this.#expected.has(task)) return;
     this.#ofTasks.get(task)?.resolve();
     this.#ofTasks.delete(task);
   }
 
   checkOthers(): void {
     for (const check of this.#others) check();
+  }
+
+  /** An unref'd timer would else let the process end before the expected runs begin. */
+  #keepingAlive(wait: Promise<void>): Promise<void> {
+    if (this.#expected.size) wait.then(this.#alarms.keepAlive());
+    return wait;
   }
 }

@@ -27,7 +27,7 @@ export class Beginnings {
     for (const task of added) {
       const hadEnded = task.hasEnded;
       events.emit('taskAdded', undefined, task);
-      if (wasRunning) this.#offerLead(task, isCurrent());
+      if (wasRunning) this.#begin(task, isCurrent());
       // What an add-on restores on an idle timer is left to the start.
       if (isCurrent() && (loop.isStarted ? task.hasEnded : hadEnded)) reentrancy.change(task);
     }
@@ -39,19 +39,25 @@ export class Beginnings {
     const isCurrent = reentrancy.mark();
     announce();
     for (const task of tasks) {
-      this.#offerLead(task, isCurrent());
+      this.#begin(task, isCurrent());
       if (isCurrent() && task.hasEnded) reentrancy.change(task);
     }
   }
 
   /** `isCurrent`: no listener or callback has stopped the timer, or started it over, since the task was planned. */
+  #begin(task: TaskEntry, isCurrent: boolean): void {
+    const { loop, drains, lifecycle } = this.#parts;
+    this.#offerLead(task, isCurrent);
+    if (task.awaitsOverdueRun && loop.state === 'running' && task.owner === lifecycle) drains.expect(task);
+  }
+
   #offerLead(task: TaskEntry, isCurrent: boolean): void {
     const { settings, loop, admission, lifecycle } = this.#parts;
     const { lead, startDate = -Infinity, stopDate = Infinity } = task.settings;
     // If its first run is overdue, that is about to start anyway.
     if (!lead || !task.isInTimer || task.owner !== lifecycle || task.hasEnded || task.isOverdue) return;
     const { clock } = settings;
-    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead' });
+    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead', isOverdue: true });
     if (due.scheduledAt < startDate || due.scheduledAt >= stopDate) return;
 
     if (isCurrent && loop.state === 'running') withoutAsyncContext(() => this.#onDue(task, due));

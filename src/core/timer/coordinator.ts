@@ -80,7 +80,7 @@ export class Coordinator implements TickerCore {
     });
     const { runner } = this;
     this.#slots = new Slots(settings.concurrency, runner.active);
-    this.drains = new Drains(runner.active);
+    this.drains = new Drains(runner.active, loop.alarms);
     const close = (task: TaskEntry, limit?: number): void => this.lifecycle.close(task, { isFinal: false, limit });
     this.admission = new Admission({ runner, slots: this.#slots, reentrancy, events, loop, clock, maxCatchUp }, close);
 
@@ -98,12 +98,12 @@ export class Coordinator implements TickerCore {
     const { planner, admission, drains } = this;
     const { alarms } = loop;
     const tools = { clock, alarms, deadlines: new Deadlines(alarms), events, draw: this.timeline.draw, runs: runner };
-    const parts = { settings, tasks, loop, planner, admission, runner, reentrancy, events };
+    const parts = { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events };
     this.lifecycle = new Lifecycle({ ...parts, sharedSettings: new SharedSettings(tools) }, () =>
       this.#onAllCompleted(),
     );
     this.beginnings = new Beginnings({ ...parts, lifecycle: this.lifecycle }, onDue);
-    this.states = new TimerStates({ ...parts, drains, lifecycle: this.lifecycle, beginnings: this.beginnings });
+    this.states = new TimerStates({ ...parts, lifecycle: this.lifecycle, beginnings: this.beginnings });
     if (wrapper) this.states.shutdownSteps.add(() => wrapper.finish());
   }
 
@@ -145,19 +145,20 @@ export class Coordinator implements TickerCore {
   #onRunEnd(task: TaskEntry): boolean {
     const goesOn = this.planner.afterRun(task);
     const concernsTask = !goesOn || !!task.pending || task.runsLeft <= 0;
-    return concernsTask || this.#slots.isLimited || this.drains.isAwaited;
+    return concernsTask || this.#slots.isLimited || this.drains.concerns(task);
   }
 
   /** Something has happened to a task, so runs that wait may start now, or the task may complete. */
   #followUp(task: TaskEntry): void {
     this.admission.serveQueue();
     // A listener may have moved the task to another timer.
-    if (task.owner === this.lifecycle) {
+    const isHere = task.owner === this.lifecycle;
+    if (isHere) {
       this.admission.serveBacklog(task);
       this.lifecycle.settle(task);
     }
     this.admission.serveQueue();
-    this.drains.checkTask(task);
+    this.drains.checkTask(task, { isExpected: isHere && task.awaitsOverdueRun });
     this.tasks.forgetIfLeft(task);
   }
 

@@ -1,5 +1,6 @@
 import type { Reentrancy } from '../reentrancy.js';
 import type { Admission } from '../running/admission.js';
+import type { Drains } from '../running/drains.js';
 import type { Runner } from '../running/runner.js';
 import type { Planner } from '../scheduling/planner.js';
 import type { EventSender } from '../ticking/events.js';
@@ -18,6 +19,7 @@ export interface Parts {
   planner: Planner<TaskEntry>;
   admission: Admission<TaskEntry>;
   runner: Runner<TaskEntry>;
+  drains: Drains<TaskEntry>;
   reentrancy: Reentrancy<TaskEntry>;
   events: EventSender<TickFacts & TaskFacts & { [REPLANNED]: unknown }>;
 }

@@ -102,6 +102,13 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     return this.cadence?.overdueSince !== undefined;
   }
 
+  /** A run that was due when it began has neither started nor been skipped. */
+  get awaitsOverdueRun(): boolean {
+    if (this.isOverdue && this.isOwedRuns) return true;
+    for (const { due } of this.pending?.all ?? []) if (due.isOverdue) return true;
+    return false;
+  }
+
   get period(): number {
     return periodOf(this.settings, this.owner?.settings.interval ?? 0);
   }

@@ -1,4 +1,3 @@
-import type { Drains } from '../running/drains.js';
 import { type ShutdownLimits, shutDown } from '../running/shutdown.js';
 import type { States } from '../ticking/base-ticker.js';
 import { StopSignal } from '../ticking/stop-signal.js';
@@ -8,7 +7,7 @@ import type { Parts } from './parts.js';
 import type { TaskEntry } from './task-entry.js';
 import { checkFitsInterval } from './task-settings.js';
 
-type StateParts = Parts & { drains: Drains<TaskEntry>; lifecycle: Lifecycle; beginnings: Beginnings };
+type StateParts = Parts & { lifecycle: Lifecycle; beginnings: Beginnings };
 
 /** Takes all layers of a timer through start, pause, stop and reset together. */
 export class TimerStates implements States {
@@ -39,7 +38,7 @@ export class TimerStates implements States {
     loop.start(() => {
       for (const task of tasks.all()) {
         planner.plan(task);
-        if (task.settings.lead || task.hasEnded) beginning.push(task);
+        if (task.settings.lead || task.hasEnded || task.isOverdue) beginning.push(task);
       }
     }, calledAt);
     planner.setRunning(true);
@@ -51,9 +50,10 @@ export class TimerStates implements States {
   }
 
   pause(): void {
-    const { loop, planner, events } = this.#parts;
+    const { loop, planner, drains, events } = this.#parts;
     loop.pause();
     planner.setRunning(false);
+    drains.expectNone();
     events.emit('paused');
   }
 

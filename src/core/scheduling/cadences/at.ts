@@ -16,10 +16,11 @@ class At implements Cadence {
   }
 
   take(timeline: Timeline): DueRun {
+    const isOverdue = this.overdueSince !== undefined;
     this.next = Infinity;
     this.overdueSince = undefined;
     this.hasRunOut = true;
-    return timeline.dueOnDate(this.#date, { isSingle: true });
+    return timeline.dueOnDate(this.#date, { isSingle: true, isOverdue });
   }
 
   countDue(_timeline: Timeline, end: number): number {
