@@ -217,7 +217,7 @@ export class BaseTask<TData, TTimer> {
 
   /** Its options and state, without functions. With another `id` and a `callback`, it can be passed to `timer.add()`. */
   toJSON(): TaskJSON<TData> {
-    const { id, schedule } = this;
+    const { id, schedule, retry } = this;
     const countsTicks = cadenceNameOf(this.#entry.settings) === 'tickInterval';
     const json: Record<string, unknown> = { id };
     for (const name of [...OPTION_NAMES, ...STATE_NAMES]) {
@@ -225,6 +225,8 @@ export class BaseTask<TData, TTimer> {
       if (value !== undefined && typeof value !== 'function' && (countsTicks || !name.startsWith('tick')))
         json[name] = value;
     }
+    if (retry)
+      json.retry = Object.fromEntries(Object.entries(retry).filter(([, value]) => typeof value !== 'function'));
     if (schedule) {
       json.schedule = Object.defineProperty({ description: schedule.description }, 'next', {
         value: (after: number) => schedule.next(after),

@@ -140,3 +140,12 @@ it('shares no state between tasks that have the same options', async () => {
   await clock.advance(1000);
   expect([changed.starts, kept.starts, data]).toEqual([[200], [200, 400], [1, '1']]);
 });
+
+it('leaves the functions of a retry out of its JSON, but sees when one changes', () => {
+  const { add, log } = setup({ watch: ['taskUpdated'] });
+  const retry = { times: 2, when: () => true, delay: () => 5 };
+  const task = add({ retry }).update({ retry: { ...retry } });
+  expect([structuredClone(task.toJSON()).retry, log]).toEqual([{ times: 2, factor: 2 }, []]);
+  task.update({ retry: { ...retry, when: () => false } });
+  expect(log).toEqual(['taskUpdated a at 0']);
+});
