@@ -28,9 +28,13 @@ export function rowOf(run: Run, error?: HistoryError): Row {
 
 export function entryOf(row: Row): HistoryEntry {
   const [outcome, scheduledAt, wait] = row;
-  const start = { outcome, scheduledAt, startedAt: scheduledAt + wait };
-  if (row[0] === 'skipped') return { ...start, duration: 0, attempt: 0, reason: row[3], count: row[4] };
-  return { ...start, duration: row[3], attempt: row[4], ...(row[0] === 'failed' && { error: { ...row[5] } }) };
+  // A dashboard reads every task's entries, and spreading is many times slower than these literals.
+  const startedAt = scheduledAt + wait;
+  if (row[0] === 'skipped')
+    return { outcome, scheduledAt, startedAt, duration: 0, attempt: 0, reason: row[3], count: row[4] };
+  const entry: HistoryEntry = { outcome, scheduledAt, startedAt, duration: row[3], attempt: row[4] };
+  if (row[0] === 'failed') entry.error = { ...row[5] };
+  return entry;
 }
 
 const isCode = optional((value) => isText(value) || typeof value === 'number');
