@@ -1,4 +1,4 @@
-import { aFunction } from '../../core/input/readers.js';
+import { aFunction, printable } from '../../core/input/readers.js';
 import { Event, type Run, type TaskTimer } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
 import { type AnyEvent, extensionOf, readTimer } from '../shared/timer.js';
@@ -42,7 +42,7 @@ export function trace(timer: TaskTimer, log: (line: string) => void = (line) => 
   aFunction()(log, 'trace: log');
   return extensionOf(timer).observe(Object.values(Event), (event) => {
     const time = `${(timer.runningTime / 1000).toFixed(3)}s`.padStart(9);
-    const task = 'task' in event && event.task ? JSON.stringify(event.task.id) : '';
+    const task = 'task' in event && event.task ? `"${printable(event.task.id)}"` : '';
     const line = [time, event.name, task, detailsOf(event)].filter(Boolean).join(' ');
     // An error's message must not break the line, or steer the terminal.
     log(line.replace(/\p{Cc}+/gu, ' '));
