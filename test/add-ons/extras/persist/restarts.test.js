@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { cron, repeat } from '../../../../src/add-ons/cron/index.js';
 import { persist } from '../../../../src/add-ons/extras/index.js';
 import { extensionOf } from '../../../../src/core/timer/extension.js';
@@ -12,6 +12,9 @@ const utc = (pattern) => cron(pattern, { timezone: 'UTC' });
 const everySixHours = (offset) => ({
   next: (after) => at(offset + 6 * (Math.floor((after - at(offset)) / (6 * HOUR)) + 1)),
 });
+
+// Runs that last for hours are warned of.
+beforeEach(() => void captureConsole('warn'));
 
 describe('a task carries on', () => {
   it.each([
@@ -106,7 +109,6 @@ describe('a task carries on', () => {
     await live(0, 1, { every: '2h' });
     const { timer, clock, add } = setup({ interval: '15m', wallTime: at(1) });
     const task = add({ every: '2h' });
-    captureConsole('warn');
     timer.start();
     await clock.advance('2h');
     await persist(timer, storage);
