@@ -1,5 +1,6 @@
 import { conflict } from '../../../core/input/readers.js';
 import { TaskTimerError } from '../../../index.js';
+import { hasBegunLastShutdown } from '../../shared/last-shutdown.js';
 import { extensionOf } from '../../shared/timer.js';
 import {
   type Answer,
@@ -29,7 +30,7 @@ function checkAllowed(command: Command, { timer, setup }: Exposed): void {
   if (setup.readOnly && !isQuestion(command)) {
     throw new TaskTimerError('READ_ONLY', `The timer is exposed read-only, so ${name} is refused.`);
   }
-  if (BEGIN_WORK.includes(name) && extensionOf(timer).isShuttingDown()) {
+  if (BEGIN_WORK.includes(name) && (extensionOf(timer).isShuttingDown() || hasBegunLastShutdown(timer))) {
     conflict(name, 'the timer is shutting down');
   }
 }
