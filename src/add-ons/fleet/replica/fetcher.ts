@@ -35,10 +35,6 @@ export class Fetcher {
     this.#parts = parts;
   }
 
-  get heldCount(): number {
-    return this.#held.size;
-  }
-
   get hasWork(): boolean {
     return this.#work.size > 0;
   }

@@ -66,7 +66,7 @@ export class KnownTask implements TurnTaker {
       openQueue: (number) => parts.openQueue(id, number),
       record: () => this.#record,
       isReady: () => this.#isReady,
-      take: (job) => this.taker.take(job.data, job.token),
+      take: (job) => parts.turns.whileHolding(this.taker.take(job.data, job.token)),
       callOthers: () => this.#callOthers(),
       report: parts.outages.report,
     });

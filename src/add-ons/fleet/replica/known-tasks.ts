@@ -14,8 +14,8 @@ export class KnownTasks {
   readonly #own = new Map<string, OwnParts>();
   readonly #byId = new Map<string, KnownTask>();
   /** Those that have left, until their runs have ended and Redis has heard of it. */
-  readonly #leaving = new Map<string, Set<KnownTask>>();
-  /** Those that had open occurrences when last followed. Idle tasks cost nothing at a check. */
+  readonly #leaving = new Set<KnownTask>();
+  /** Those that have had open occurrences since the last check. Idle tasks cost nothing at a check. */
   readonly #busy = new Set<KnownTask>();
   /** The definitions that this replica stays out of, until the task gets another. */
   readonly #declined = new Map<string, Definition | undefined>();
@@ -23,7 +23,7 @@ export class KnownTasks {
   #isClosed = false;
 
   constructor(parts: Omit<KnownTaskParts, 'turns'>) {
-    this.#parts = { ...parts, turns: new Turns(() => this.#countHeldJobs()) };
+    this.#parts = { ...parts, turns: new Turns() };
     const { observe } = parts.extension;
     this.#stopObserving = [
       parts.store.onChange((id) => this.follow(id)),
@@ -84,13 +84,12 @@ export class KnownTasks {
     }
     const known = this.#byId.get(id);
     if (known && state.open.length) this.#busy.add(known);
-    else if (known && !known.fetcher.hasWork) this.#busy.delete(known);
-    for (const leaving of this.#leaving.get(id) ?? []) leaving.follow();
+    for (const leaving of this.#leaving) if (leaving.task.id === id) leaving.follow();
   }
 
   /** To be called at each `CHECK_INTERVAL`. */
   check(): void {
-    for (const known of [...this.#busy, ...this.#allLeaving]) {
+    for (const known of [...this.#busy, ...this.#leaving]) {
       known.check();
       if (!known.fetcher.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
     }
@@ -99,12 +98,12 @@ export class KnownTasks {
   /** Offers and takes nothing more, and resolves when the runs have ended. */
   async leaveAll(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([...this.#byId.values(), ...this.#allLeaving].map((known) => known.leave()));
+    await Promise.all([...this.#byId.values(), ...this.#leaving].map((known) => known.leave()));
   }
 
   /** Resolves when Redis has heard of every run's end. */
   async whenIdle(): Promise<void> {
-    await Promise.all([...this.#byId.values(), ...this.#allLeaving].map((known) => known.fetcher.whenIdle()));
+    await Promise.all([...this.#byId.values(), ...this.#leaving].map((known) => known.fetcher.whenIdle()));
   }
 
   /** Takes the fleet's tasks out of the timer. */
@@ -158,25 +157,8 @@ export class KnownTasks {
     this.#byId.delete(id);
     this.#busy.delete(known);
     known.leave();
-    if (known.fetcher.hasWork) this.#keepUntilIdle(id, known);
+    this.#leaving.add(known);
+    known.fetcher.whenIdle().then(() => this.#leaving.delete(known));
     if (timer.get(id) === known.task) timer.remove(known.task);
-  }
-
-  async #keepUntilIdle(id: string, known: KnownTask): Promise<void> {
-    const leaving = this.#leaving.get(id) ?? new Set();
-    this.#leaving.set(id, leaving.add(known));
-    await known.fetcher.whenIdle();
-    leaving.delete(known);
-    if (!leaving.size) this.#leaving.delete(id);
-  }
-
-  get #allLeaving(): KnownTask[] {
-    return [...this.#leaving.values()].flatMap((leaving) => [...leaving]);
-  }
-
-  #countHeldJobs(): number {
-    let count = 0;
-    for (const known of this.#busy) count += known.fetcher.heldCount;
-    return count;
   }
 }

@@ -18,31 +18,31 @@ export interface TurnTaker {
  * leaves the rest to whoever is free first. What it has begun is then quick, however far the fleet is behind.
  */
 export class Turns {
-  readonly #countHeldJobs: () => number;
   /** Those that are being served, in random order, so that replicas seldom go for the same task. */
   #round: TurnTaker[] = [];
   /** Those that came later. They wait for the next round, so that none waits for ever. */
   #nextRound: TurnTaker[] = [];
   #underWay = 0;
+  #heldJobs = 0;
   #claimDelay: Promise<void> | undefined;
-
-  constructor(countHeldJobs: () => number) {
-    this.#countHeldJobs = countHeldJobs;
-  }
 
   request(taker: TurnTaker): void {
     this.#nextRound.push(taker);
     if (this.#underWay < MAX_AT_ONCE) this.#serve();
   }
 
+  /** Counts a job as held until the work on it has ended. */
+  whileHolding<T>(work: Promise<T>): Promise<T> {
+    this.#heldJobs++;
+    return work.finally(() => this.#heldJobs--);
+  }
+
   /** Gives the other replicas a fair chance to claim first. While tasks wait for a turn, they have it anyway. */
   beforeClaim(): Promise<void> | undefined {
     if (this.#underWay === MAX_AT_ONCE) return undefined;
-    this.#claimDelay ??= sleep(Math.random() * CLAIM_SPREAD + Math.min(this.#countHeldJobs(), MAX_LOAD_DELAY)).then(
-      () => {
-        this.#claimDelay = undefined;
-      },
-    );
+    this.#claimDelay ??= sleep(Math.random() * CLAIM_SPREAD + Math.min(this.#heldJobs, MAX_LOAD_DELAY)).then(() => {
+      this.#claimDelay = undefined;
+    });
     return this.#claimDelay;
   }
 
