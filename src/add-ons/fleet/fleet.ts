@@ -2,6 +2,7 @@ import { aFunction, conflict, readText } from '../../core/input/readers.js';
 import type { TaskCallback, TaskTimer } from '../../index.js';
 import { EXTENSION, type FleetExtension } from './extension.js';
 import type { Connection } from './redis/connection.js';
+import type { Change } from './redis/draft.js';
 import type { Replica } from './replica/replica.js';
 import { label, readId } from './tasks/core-options.js';
 import { abort, add, remove, runNow, update } from './tasks/editing.js';
@@ -44,7 +45,7 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
   }
 
   /** An edit that has not been sent when its call gives up is never made. */
-  async function edit(id: string, change: (record: TaskRecord) => TaskRecord): Promise<TaskRecord> {
+  async function edit(id: string, change: Change): Promise<TaskRecord> {
     checkOpen(label(id));
     let isWanted = true;
     try {
@@ -54,12 +55,18 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     }
   }
 
+  function editExisting(id: string, change: Change): Promise<TaskRecord> {
+    return edit(id, (record) =>
+      record.definition ? change(record) : conflict(label(id), 'the fleet has no such task', 'NO_SUCH_TASK'),
+    );
+  }
+
   const extension: FleetExtension = {
     timer,
     ids: () => store.ids,
     get: (id) => detailsOf(id, store.get(id), now(), knownTasks.planOf(id)?.timetable),
     onChange: (listener) => store.onChange(listener),
-    abort: async (id) => void (await edit(id, (record) => abort(id, record))),
+    abort: async (id) => void (await editExisting(id, abort)),
   };
 
   return {
@@ -86,17 +93,17 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     async update(givenId, options) {
       const id = readId(givenId);
       const change = readChanges(id, options);
-      await edit(id, (record) => update(id, record, change, now()));
+      await editExisting(id, (record) => update(record, change, now()));
     },
     async remove(givenId) {
       const id = readId(givenId);
-      const { state } = await edit(id, (record) => remove(id, record, now()));
+      const { state } = await editExisting(id, (record) => remove(record, now()));
       // The task is gone whether or not this succeeds.
       await connection.within(replica.openQueue(id, state.queue).destroy()).catch(replica.outages.report);
     },
     async runNow(givenId) {
       const id = readId(givenId);
-      await edit(id, (record) => runNow(id, record, now()));
+      await editExisting(id, (record) => runNow(id, record, now()));
     },
     async list() {
       checkOpen('fleet.list');

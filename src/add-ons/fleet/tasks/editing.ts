@@ -21,45 +21,29 @@ export function add(record: TaskRecord, definition: Definition, now: number): Ta
   return withState(redefine(record, definition, now), { added });
 }
 
-export function update(
-  id: string,
-  record: TaskRecord,
-  change: (old: Definition) => Definition,
-  now: number,
-): TaskRecord {
-  const old = requireDefinition(id, record);
+export function update(record: TaskRecord, change: (old: Definition) => Definition, now: number): TaskRecord {
+  const { definition: old = {} } = record;
   const definition = change(old);
   return fingerprintOf(definition) === fingerprintOf(old) ? record : redefine(record, definition, now);
 }
 
-export function remove(id: string, record: TaskRecord, now: number): TaskRecord {
-  requireDefinition(id, record);
-  return removed(record, now);
-}
-
 /** What is left of a removed task. Its counters go on, so that nothing of its old life is mistaken for a new one's. */
-export function removed({ state }: TaskRecord, now: number): TaskRecord {
+export function remove({ state }: TaskRecord, now: number): TaskRecord {
   const { revision, version, queue, count, format1 } = state;
   const counters = { revision, version: version + 1, queue, count, claimed: count };
   return { state: { ...NO_RECORD.state, ...counters, removedAt: now, format1: format1 && [] } };
 }
 
 export function runNow(id: string, record: TaskRecord, now: number): TaskRecord {
-  requireDefinition(id, record);
   if (record.state.open.filter(({ isManual }) => isManual).length >= MAX_MANUAL) {
     conflict(label(id), `${MAX_MANUAL} manual runs are waiting already. Is a replica running that knows the task?`);
   }
   return withOccurrences(revived(record), [{ time: now, isManual: true }]);
 }
 
-export function abort(id: string, record: TaskRecord): TaskRecord {
-  requireDefinition(id, record);
+export function abort(record: TaskRecord): TaskRecord {
   const open = record.state.open.map((other): Occurrence => (other.runner ? { ...other, isAborted: true } : other));
   return withState(record, { open });
-}
-
-function requireDefinition(id: string, { definition }: TaskRecord): Definition {
-  return definition ?? conflict(label(id), 'the fleet has no such task', 'NO_SUCH_TASK');
 }
 
 /** A replica that knows the task completes it again if it has nothing left to do. */

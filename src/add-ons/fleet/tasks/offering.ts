@@ -5,7 +5,7 @@ import { TaskTimerError } from '../../../index.js';
 import { adoptFormat1 } from './adoption.js';
 import { label } from './core-options.js';
 import { lanesOf } from './definition.js';
-import { removed } from './editing.js';
+import { remove } from './editing.js';
 import { type TaskRecord, withOccurrences, withState } from './record.js';
 import type { Timetable } from './timetable.js';
 
@@ -71,7 +71,7 @@ function completeIfFinished(record: TaskRecord, timetable: Timetable, now: numbe
   if (!record.definition?.removeOnCompleted) return withState(record, { isCompleted: true });
   // Its options are remembered, or the next replica to start would add it and run it again.
   const { added, pastAts } = record.state;
-  return withState(removed(record, now), { isCompleted: true, added, pastAts });
+  return withState(remove(record, now), { isCompleted: true, added, pastAts });
 }
 
 function isFinished({ definition, state }: TaskRecord, timetable: Timetable): boolean {
