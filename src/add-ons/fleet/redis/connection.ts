@@ -1,6 +1,5 @@
 import type { Redis } from 'ioredis';
 import { TaskTimerError } from '../../../index.js';
-import { messageOf } from '../../shared/errors.js';
 import { type Address, type Client, type Clients, clusterOf, createClient, nameOf } from './address.js';
 import { checkServer, explain, isClusterNode } from './server-checks.js';
 
@@ -14,10 +13,13 @@ export class Connection {
   readonly commands: Client;
   /** For waiting on the log of changes. */
   readonly blocking: Client;
-  #lastError: unknown;
+  /** Hears when a connection closes or falls silent. They reconnect by themselves. */
+  onLost: (problem: string) => void = () => {};
+  /** What the clients last failed with, which says more than that they closed. */
+  lastError: unknown;
+  isClosed = false;
   /** How the last batch of changes ended. Each batch gives a new object. */
   #lastWrite: { error?: unknown } = {};
-  #onLost: (problem: string) => void = () => {};
 
   /** Connects and checks the server, or fails and leaves nothing open. `warn` hears of settings that are unsafe. */
   static async open(clients: Clients, address: Address, warn: (error: Error) => void): Promise<Connection> {
@@ -41,22 +43,10 @@ export class Connection {
     this.blocking = createClient(clients, address);
     for (const client of [this.commands, this.blocking]) {
       client.on('error', (error) => {
-        this.#lastError = error;
+        this.lastError = error;
       });
-      client.on('close', () => this.#onLost('the connection closed'));
+      client.on('close', () => this.onLost('the connection closed'));
     }
-  }
-
-  /** Names the one listener that hears when a connection closes or falls silent. They reconnect by themselves. */
-  onLost(listener: (problem: string) => void): void {
-    this.#onLost = listener;
-  }
-
-  /** What the clients last failed with, which says more than that they closed. Each error is given once. */
-  takeLastError(): unknown {
-    const error = this.#lastError;
-    this.#lastError = undefined;
-    return error;
   }
 
   /** For a step of joining. If it fails, the connections are closed, and the error names the cause. */
@@ -66,9 +56,9 @@ export class Connection {
     } catch (error) {
       this.close();
       const isSilent = error instanceof TaskTimerError && error.code === 'CONNECTION_FAILED';
-      if (error instanceof TaskTimerError && !(isSilent && this.#lastError)) throw error;
-      const cause = this.#lastError ?? error;
-      throw this.failure(explain(messageOf(cause)) || 'it refuses connections', cause);
+      if (error instanceof TaskTimerError && !(isSilent && this.lastError)) throw error;
+      const cause = this.lastError ?? error;
+      throw this.failure(explain(cause), cause);
     }
   }
 
@@ -88,7 +78,7 @@ export class Connection {
       const onLate = (): void => {
         const { error } = this.#lastWrite;
         if (seen === this.#lastWrite) reject(this.failure(SILENT));
-        else if (error) reject(this.failure(explain(messageOf(error)), error));
+        else if (error) reject(this.failure(explain(error), error));
         seen = this.#lastWrite;
       };
       whenLate(work, onLate).then(resolve, reject);
@@ -99,7 +89,7 @@ export class Connection {
   patiently<T>(client: Client, work: Promise<T>): Promise<T> {
     return whenLate(work, () => {
       if (client.status !== 'ready') return;
-      this.#onLost(SILENT);
+      this.onLost(SILENT);
       client.disconnect(true);
     });
   }
@@ -109,7 +99,7 @@ export class Connection {
   }
 
   close(): void {
-    this.#onLost = () => {};
+    this.isClosed = true;
     this.commands.disconnect();
     this.blocking.disconnect();
   }

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RETRY_DELAY } from './address.js';
 import type { Connection } from './connection.js';
-import type { Keys } from './keys.js';
 import type { RecordText } from './records.js';
 
 /** The ms for which one read waits. */
@@ -17,72 +16,46 @@ interface Listener {
 type Entry = [id: string, fields: string[]];
 
 /**
- * Follows the log of all replicas' writes. It is a stream rather than a channel, so that a reader can tell by the
- * count in each entry whether it has missed one.
+ * Follows the log of all replicas' writes until the connection is closed, and resolves once every later write is sure
+ * to be heard. The log is a stream rather than a channel, so that the count in each entry shows if one was missed.
  */
-export class LogReader {
-  readonly #connection: Connection;
-  readonly #key: string;
-  readonly #listener: Listener;
-  #last = { id: '0-0', count: 0 };
-  #isClosed = false;
+export async function followLog(connection: Connection, key: string, listener: Listener): Promise<void> {
+  const { commands, blocking } = connection;
+  let last = await findEnd();
+  follow();
 
-  constructor(connection: Connection, keys: Keys, listener: Listener) {
-    this.#connection = connection;
-    this.#key = keys.log;
-    this.#listener = listener;
+  async function findEnd(): Promise<{ id: string; count: number }> {
+    const [newest] = await connection.patiently(commands, commands.xrevrange(key, '+', '-', 'COUNT', 1));
+    const [id, [, count]] = newest ?? ['0-0', ['count', '0']];
+    return { id, count: Number(count) };
   }
 
-  /** Resolves once every later write is sure to be heard. */
-  async start(): Promise<void> {
-    await this.#skipToEnd();
-    this.#follow();
-  }
-
-  /** Has all replicas compare their copies with Redis at once. */
-  async signalGap(): Promise<void> {
-    await this.#connection.commands.xadd(this.#key, '*', 'count', 0, 'writes', '[]');
-  }
-
-  close(): void {
-    this.#isClosed = true;
-  }
-
-  async #follow(): Promise<void> {
-    while (!this.#isClosed) {
-      try {
-        await this.#read();
-      } catch (error) {
-        if (this.#isClosed) return;
-        this.#listener.onError(error);
-        await sleep(RETRY_DELAY, undefined, { ref: false });
-      }
+  async function follow(): Promise<void> {
+    while (!connection.isClosed) {
+      await read().catch((error) => {
+        listener.onError(error);
+        return sleep(RETRY_DELAY, undefined, { ref: false });
+      });
     }
   }
 
-  async #read(): Promise<void> {
-    const { blocking } = this.#connection;
-    const work = blocking.xread('COUNT', 100, 'BLOCK', BLOCK, 'STREAMS', this.#key, this.#last.id);
-    const entries = entriesIn(await this.#connection.patiently(blocking, work));
-    if (!entries.length && (await this.#skipToEnd())) return this.#listener.onGap();
+  async function read(): Promise<void> {
+    const work = blocking.xread('COUNT', 100, 'BLOCK', BLOCK, 'STREAMS', key, last.id);
+    const entries = entriesIn(await connection.patiently(blocking, work));
+    if (!entries.length && (await findEnd()).id !== last.id) return skipToEnd();
     for (const [id, [, count, , writes]] of entries) {
-      if (Number(count) !== this.#last.count + 1) return this.#skipToEnd().then(this.#listener.onGap);
-      this.#last = { id, count: Number(count) };
+      if (Number(count) !== last.count + 1) return skipToEnd();
+      last = { id, count: Number(count) };
       const texts = JSON.parse(writes as string);
       for (let i = 0; i < texts.length; i += 3) {
-        this.#listener.onWrite({ field: texts[i], state: texts[i + 1], definition: texts[i + 2] });
+        listener.onWrite({ field: texts[i], state: texts[i + 1], definition: texts[i + 2] });
       }
     }
   }
 
-  /** Returns whether the log ends elsewhere than at the last entry that was read. */
-  async #skipToEnd(): Promise<boolean> {
-    const { commands } = this.#connection;
-    const [newest] = await this.#connection.patiently(commands, commands.xrevrange(this.#key, '+', '-', 'COUNT', 1));
-    const [id, [, count]] = newest ?? ['0-0', ['count', '0']];
-    const hasMoved = id !== this.#last.id;
-    this.#last = { id, count: Number(count) };
-    return hasMoved;
+  async function skipToEnd(): Promise<void> {
+    last = await findEnd();
+    await listener.onGap();
   }
 }
 

@@ -27,27 +27,27 @@ export class Outages {
   /** Counts the failures, so that a caller can tell whether there was one while it waited. */
   failures = 0;
   readonly #parts: Parts;
-  #phase: 'up' | 'down' | 'grace' | 'closed' = 'up';
-  #problem = '';
+  #phase: 'up' | 'down' | 'grace' = 'up';
   /** When the last outage that was reported ended. */
   #endedAt = -Infinity;
+  /** The problem that this outage has been reported with. */
   #reported: string | undefined;
   #cause: unknown;
   #lastReport = { message: '', at: -Infinity };
 
   constructor(parts: Parts) {
     this.#parts = parts;
-    parts.connection.onLost((problem) => this.#goDown(problem));
+    parts.connection.onLost = (problem) => this.#goDown(new Error(problem));
   }
 
   /** Whether runs may start. */
   get isUp(): boolean {
-    return this.#phase === 'up';
+    return this.#phase === 'up' && !this.#parts.connection.isClosed;
   }
 
   /** Whether Redis is known not to answer. */
   get isDown(): boolean {
-    return this.#phase === 'down';
+    return this.#phase === 'down' && !this.#parts.connection.isClosed;
   }
 
   /** Takes any error of the fleet's own work. It is reported unless it is part of an outage, or has just been. */
@@ -55,29 +55,22 @@ export class Outages {
     const message = messageOf(error);
     const at = performance.now();
     if (isOutage(error)) {
-      this.#cause ??= error;
-      this.#goDown(explain(message));
+      this.#goDown(error);
     } else if (this.isUp && (message !== this.#lastReport.message || at - this.#lastReport.at > QUIET)) {
       this.#lastReport = { message, at };
       this.#parts.reportError(error);
     }
   };
 
-  close(): void {
-    this.#phase = 'closed';
-  }
-
-  #goDown(problem: string): void {
-    this.failures++;
-    if (this.#phase === 'closed') return;
+  #goDown(cause: unknown): void {
     const isNew = this.isUp;
+    this.failures++;
     this.#phase = 'down';
-    if (!isNew) return;
-    this.#problem = problem;
-    this.#recover();
+    if (isNew) this.#recover(cause);
   }
 
-  async #recover(): Promise<void> {
+  async #recover(cause: unknown): Promise<void> {
+    this.#cause = cause;
     const reporter = this.#startReporting();
     while (this.isDown) {
       const { failures } = this;
@@ -94,9 +87,7 @@ export class Outages {
     clearInterval(reporter);
     if (this.#reported !== undefined) this.#endedAt = performance.now();
     this.#reported = undefined;
-    this.#cause = undefined;
-    this.#parts.connection.takeLastError();
-    if (this.#phase === 'closed') return;
+    this.#parts.connection.lastError = undefined;
     this.#phase = 'up';
     this.#parts.onOver();
   }
@@ -108,8 +99,9 @@ export class Outages {
     const quietUntil = startedAt - this.#endedAt < AFTERMATH ? startedAt + AFTERMATH : startedAt;
     const report = (): void => {
       if (!this.isDown || performance.now() < quietUntil) return;
-      const cause = connection.takeLastError() ?? this.#cause;
-      const problem = cause ? explain(messageOf(cause)) || this.#problem : this.#problem;
+      const cause = connection.lastError ?? this.#cause;
+      const problem = explain(cause);
+      connection.lastError = undefined;
       const needsPerson = /password|ACL|memory|stored in format/.test(problem);
       if (this.#reported !== undefined && (!needsPerson || problem === this.#reported)) return;
       this.#reported = problem;

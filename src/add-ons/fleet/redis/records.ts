@@ -1,7 +1,9 @@
 // Reads and writes records as text. A write happens only if nobody came first, and is noted in the log.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from './connection.js';
 import type { Keys } from './keys.js';
-import { isFull } from './server-checks.js';
+import { GRACE } from './outages.js';
+import { hasJustStarted, isFull } from './server-checks.js';
 
 /**
  * A write leaves as many entries in the log as would fill so many bytes if all had its size, and at most so many.
@@ -80,6 +82,15 @@ export class Records {
     const work = (commands as unknown as WithScript).tickwellCompareAndSet(states, definitions, log, logCount, texts);
     const conflicts = await this.#connection.writing(work);
     return conflicts.map(([field, state, definition]) => ({ field, state, definition }));
+  }
+
+  /** A Redis that is empty, or has just started, may have lost what other replicas know, such as that a task has run. */
+  async waitForWriteBacks(): Promise<void> {
+    const { commands } = this.#connection;
+    const isEmpty = !(await commands.exists(this.#keys.logCount));
+    // Replicas that have stayed connected take this entry for a gap in the log.
+    if (isEmpty) await commands.xadd(this.#keys.log, '*', 'count', 0, 'writes', '[]');
+    if (isEmpty || (await hasJustStarted(commands))) await sleep(GRACE);
   }
 
   /** Rejects unless Redis takes writes. If it is full, the log is given up first, since replicas can do without it. */

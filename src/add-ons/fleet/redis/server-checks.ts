@@ -23,8 +23,9 @@ const OUTAGE =
 export const isOutage = (error: unknown): boolean => OUTAGE.test(messageOf(error));
 export const isFull = (error: unknown): boolean => messageOf(error).includes('OOM command');
 
-/** A message of Redis in plain words, where we have any. */
-export function explain(message: string): string {
+/** An error of Redis in plain words, where we have any. Node gives no message if all of a host's addresses refuse. */
+export function explain(error: unknown): string {
+  const message = messageOf(error) || 'it refuses connections';
   return EXPLANATIONS.find(([pattern]) => pattern.test(message))?.[1] ?? message.replace(/\.$/, '');
 }
 

@@ -1,6 +1,7 @@
 // Every replica keeps a copy of every record. A change is a pure function: it is applied to the copy, and the result
 // is written only if Redis still holds what the copy was made from. Otherwise the copy is renewed, and the function
 // is applied again. A copy that is newer than what Redis holds shows that Redis has lost writes, and is written back.
+import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { hasExpired, NO_RECORD, type TaskRecord, type TaskState } from '../tasks/record.js';
 import { RETRY_DELAY } from './address.js';
@@ -14,7 +15,6 @@ const MAX_BATCH_TIME = 20;
 
 interface Parts {
   records: Records;
-  replicaId: string;
   now(): number;
   onError(error: unknown): void;
 }
@@ -23,6 +23,7 @@ const NO_COPY: Copy = { record: NO_RECORD, stored: '' };
 
 export class Store {
   readonly #parts: Parts;
+  readonly #replicaId = randomUUID().slice(0, 8);
   readonly #copies = new Map<string, Copy>();
   readonly #listeners = new Set<(id: string) => void>();
   #requests = new Map<string, Request[]>();
@@ -134,12 +135,11 @@ export class Store {
 
   /** Takes a batch from the end of `round`, and answers at once what needs no word from Redis. */
   #draftBatch(round: [string, Request[]][]): Draft[] {
-    const { replicaId, now } = this.#parts;
     const drafts: Draft[] = [];
     const deadline = performance.now() + MAX_BATCH_TIME;
     for (let next = round.pop(); next; next = round.pop()) {
       const [id, requests] = next;
-      const draft = new Draft(id, requests, this.#copies.get(id) ?? NO_COPY, replicaId, now());
+      const draft = new Draft(id, requests, this.#copies.get(id) ?? NO_COPY, this.#replicaId, this.#parts.now());
       if (draft.needsRedis) drafts.push(draft);
       else draft.answer();
       if (drafts.length === MAX_BATCH || performance.now() > deadline) break;

@@ -1,6 +1,4 @@
 // The parts of a replica, and how they are wired together. docs/architecture.md follows an occurrence through them.
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type * as BullMQ from 'bullmq';
 import type { TaskTimer } from '../../../index.js';
 import { extensionOf } from '../../shared/timer.js';
@@ -9,10 +7,9 @@ import { Migration } from '../migration/migration.js';
 import type { Connection } from '../redis/connection.js';
 import { FleetClock } from '../redis/fleet-clock.js';
 import type { Keys } from '../redis/keys.js';
-import { LogReader } from '../redis/log-reader.js';
-import { GRACE, Outages } from '../redis/outages.js';
+import { followLog } from '../redis/log-reader.js';
+import { Outages } from '../redis/outages.js';
 import { Records } from '../redis/records.js';
-import { hasJustStarted } from '../redis/server-checks.js';
 import { Store } from '../redis/store.js';
 import { CHECK_INTERVAL, type OpenQueue, queueOpener } from '../redis/task-queue.js';
 import { KnownTasks } from './known-tasks.js';
@@ -29,7 +26,6 @@ export class Replica {
   readonly #connection: Connection;
   readonly #keys: Keys;
   readonly #records: Records;
-  readonly #log: LogReader;
   readonly #migration: Migration;
   readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
   readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
@@ -53,7 +49,6 @@ export class Replica {
     });
     this.store = new Store({
       records: this.#records,
-      replicaId: randomUUID().slice(0, 8),
       now: () => this.clock.now(),
       onError: this.outages.report,
     });
@@ -62,21 +57,20 @@ export class Replica {
     this.knownTasks = new KnownTasks({ timer, extension, store, outages, clock, openQueue, isActive });
     // A process that exits before Redis has heard of a run's end would have that run repeated.
     this.#undoShutdownStep = extension.onShutdown(() => this.#tellRedis());
-    this.#log = new LogReader(connection, keys, {
-      onWrite: (text) => store.hear(text),
-      onGap: () => this.#catchUp(),
-      onError: outages.report,
-    });
     this.#migration = new Migration({ client, keys, store, failures: () => outages.failures, report: outages.report });
   }
 
   /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
   async start(): Promise<void> {
-    await this.#waitForWriteBacks();
+    await this.#records.waitForWriteBacks();
     await this.#records.makeRoom();
     const needsMigration = await this.#migration.isNeeded();
     await this.clock.compare();
-    await this.#log.start();
+    await followLog(this.#connection, this.#keys.log, {
+      onWrite: (text) => this.store.hear(text),
+      onGap: () => this.#catchUp(),
+      onError: this.outages.report,
+    });
     await this.store.sync();
     this.store.deleteExpired();
     this.#isMigrated = !needsMigration;
@@ -100,9 +94,7 @@ export class Replica {
     clearInterval(this.#checker);
     this.#undoShutdownStep();
     this.knownTasks.close();
-    this.outages.close();
     this.store.close();
-    this.#log.close();
     this.#connection.close();
   }
 
@@ -110,14 +102,6 @@ export class Replica {
     if (this.outages.isDown) return;
     this.knownTasks.check();
     if (await this.clock.compare().catch(this.outages.report)) this.knownTasks.followAll();
-  }
-
-  /** A Redis that is empty, or has just started, may have lost what other replicas know, such as that a task has run. */
-  async #waitForWriteBacks(): Promise<void> {
-    const { commands } = this.#connection;
-    const isEmpty = !(await commands.exists(this.#keys.logCount));
-    if (isEmpty) await this.#log.signalGap();
-    if (isEmpty || (await hasJustStarted(commands))) await sleep(GRACE);
   }
 
   /** Waits until Redis has heard of the runs that have ended, but not for ever, since it may be gone for good. */
