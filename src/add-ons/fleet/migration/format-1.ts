@@ -1,7 +1,7 @@
 // All that is known of format 1. Each task had a BullMQ queue, `PREFIX:ID` or `PREFIX:ID@AT`, with two sorted sets
 // beside it: `marks`, and the times that were `settled`. It never ran on a Cluster.
 import type { Client } from '../redis/address.js';
-import { decode } from '../redis/keys.js';
+import { decode, type Keys } from '../redis/keys.js';
 import type { Format1Queue } from '../tasks/record.js';
 
 /** The seconds for which an old queue stays paused. */
@@ -11,9 +11,9 @@ export class Format1 {
   readonly #client: Client;
   readonly #prefix: string;
 
-  constructor(client: Client, prefix: string) {
+  constructor(client: Client, keys: Keys) {
     this.#client = client;
-    this.#prefix = `${prefix}:`;
+    this.#prefix = `${keys.format1Prefix}:`;
   }
 
   /** The keys of each queue, by its name. */

@@ -9,6 +9,8 @@ import { Turns } from './turns.js';
 
 /** The tasks that this replica knows: those that it has added with a callback, and those whose handler it has. */
 export class KnownTasks {
+  /** Whether this replica has begun to leave the fleet. */
+  isClosed = false;
   readonly #parts: KnownTaskParts;
   readonly #handlers = new Map<string, TaskCallback>();
   readonly #own = new Map<string, OwnParts>();
@@ -20,7 +22,6 @@ export class KnownTasks {
   /** The definitions that this replica stays out of, until the task gets another. */
   readonly #declined = new Map<string, Definition | undefined>();
   readonly #stopObserving: (() => void)[];
-  #isClosed = false;
 
   constructor(parts: Omit<KnownTaskParts, 'turns'>) {
     this.#parts = { ...parts, turns: new Turns() };
@@ -75,7 +76,7 @@ export class KnownTasks {
     if (state.removedAt !== undefined) this.#own.delete(id);
     if (this.#declined.get(id) !== definition) this.#declined.delete(id);
     try {
-      if (!this.#isClosed && this.#byId.get(id)?.plan.definition !== definition) this.#replan(id, definition);
+      if (!this.isClosed && this.#byId.get(id)?.plan.definition !== definition) this.#replan(id, definition);
       this.#byId.get(id)?.follow();
     } catch (error) {
       this.#declined.set(id, definition);
@@ -97,7 +98,7 @@ export class KnownTasks {
 
   /** Offers and takes nothing more, and resolves when the runs have ended. */
   async leaveAll(): Promise<void> {
-    this.#isClosed = true;
+    this.isClosed = true;
     await Promise.all([...this.#byId.values(), ...this.#leaving].map((known) => known.leave()));
   }
 
@@ -108,7 +109,7 @@ export class KnownTasks {
 
   /** Takes the fleet's tasks out of the timer. */
   close(): void {
-    this.#isClosed = true;
+    this.isClosed = true;
     for (const stop of this.#stopObserving) stop();
     for (const id of [...this.#byId.keys()]) this.#dismiss(id);
   }

@@ -3,7 +3,7 @@ import type * as BullMQ from 'bullmq';
 import type { TaskTimer } from '../../../index.js';
 import { extensionOf } from '../../shared/timer.js';
 import { Format, readFormat } from '../migration/format.js';
-import { Migration } from '../migration/migration.js';
+import { migrate, needsMigration } from '../migration/migration.js';
 import type { Connection } from '../redis/connection.js';
 import { FleetClock } from '../redis/fleet-clock.js';
 import type { Keys } from '../redis/keys.js';
@@ -26,7 +26,6 @@ export class Replica {
   readonly #connection: Connection;
   readonly #keys: Keys;
   readonly #records: Records;
-  readonly #migration: Migration;
   readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
   readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
   readonly #undoShutdownStep: () => void;
@@ -47,24 +46,19 @@ export class Replica {
       recover: () => this.#catchUp(),
       onOver: () => this.knownTasks.followAll(),
     });
-    this.store = new Store({
-      records: this.#records,
-      now: () => this.clock.now(),
-      onError: this.outages.report,
-    });
+    this.store = new Store({ records: this.#records, now: () => this.clock.now(), onError: this.outages.report });
     const { store, outages, clock, openQueue } = this;
     const isActive = (): boolean => timer.state === 'running' && outages.isUp && this.#isMigrated && !clock.isWrong;
     this.knownTasks = new KnownTasks({ timer, extension, store, outages, clock, openQueue, isActive });
     // A process that exits before Redis has heard of a run's end would have that run repeated.
     this.#undoShutdownStep = extension.onShutdown(() => this.#tellRedis());
-    this.#migration = new Migration({ client, keys, store, failures: () => outages.failures, report: outages.report });
   }
 
   /** Reads what Redis holds. In a fleet of format 1, runs start later, when the migration is over. */
   async start(): Promise<void> {
     await this.#records.waitForWriteBacks();
     await this.#records.makeRoom();
-    const needsMigration = await this.#migration.isNeeded();
+    this.#isMigrated = !(await needsMigration(this.#connection.commands, this.#keys));
     await this.clock.compare();
     await followLog(this.#connection, this.#keys.log, {
       onWrite: (text) => this.store.hear(text),
@@ -73,17 +67,11 @@ export class Replica {
     });
     await this.store.sync();
     this.store.deleteExpired();
-    this.#isMigrated = !needsMigration;
-    if (this.#isMigrated) return;
-    this.#migration.finish().then(() => {
-      this.#isMigrated = true;
-      this.knownTasks.followAll();
-    });
+    if (!this.#isMigrated) this.#migrate();
   }
 
   /** Lets the runs finish, and then stops. */
   async close(): Promise<void> {
-    this.#migration.close();
     await this.knownTasks.leaveAll();
     await this.#tellRedis();
     this.stop();
@@ -96,6 +84,14 @@ export class Replica {
     this.knownTasks.close();
     this.store.close();
     this.#connection.close();
+  }
+
+  async #migrate(): Promise<void> {
+    const { store, outages } = this;
+    const isLeaving = (): boolean => this.knownTasks.isClosed;
+    await migrate({ client: this.#connection.commands, keys: this.#keys, store, outages, isLeaving });
+    this.#isMigrated = true;
+    this.knownTasks.followAll();
   }
 
   async #check(): Promise<void> {
