@@ -1,10 +1,10 @@
 import { aFunction, conflict, readText } from '../../core/input/readers.js';
+import { label, readId } from '../../core/input/task-id.js';
 import type { TaskCallback, TaskTimer } from '../../index.js';
 import { EXTENSION, type FleetExtension } from './extension.js';
 import type { Connection } from './redis/connection.js';
 import type { Change } from './redis/draft.js';
 import type { Replica } from './replica/replica.js';
-import { label, readId } from './tasks/core-options.js';
 import { abort, add, remove, runNow, update } from './tasks/editing.js';
 import { detailsOf, type ListedTask, listed } from './tasks/listing.js';
 import { type FleetTaskChanges, type FleetTaskOptions, readChanges, readNewTask } from './tasks/options.js';
@@ -19,7 +19,7 @@ export interface Fleet {
   add<TData = unknown>(options: FleetTaskOptions<TData>): Promise<void>;
   /** Names a callback. This replica then takes runs of all tasks with that `handler`, whoever has added them. */
   handle<TData = unknown>(name: string, callback: TaskCallback<TData>): void;
-  /** FleetTaskChanges the named options of a task, for all replicas. `null` sets an option back to its default. */
+  /** Changes the named options of a task, for all replicas. `null` sets an option back to its default. */
   update<TData = unknown>(id: string, options: FleetTaskChanges<TData>): Promise<void>;
   /** Removes a task from all replicas, and aborts the signals of its runs. */
   remove(id: string): Promise<void>;

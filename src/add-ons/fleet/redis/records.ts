@@ -61,7 +61,7 @@ export class Records {
     connection.commands.defineCommand('tickwellCompareAndSet', { numberOfKeys: 4, lua: COMPARE_AND_SET });
   }
 
-  /** Resolves when a command would be sent at once, rather than wait in the client for Redis to come back. */
+  /** Resolves when a command would be sent at once, and not wait in the client. After a close, that is never. */
   async whenConnected(): Promise<void> {
     const { commands } = this.#connection;
     if (commands.status !== 'ready') await new Promise((resolve) => commands.once('ready', resolve));

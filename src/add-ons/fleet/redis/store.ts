@@ -28,7 +28,6 @@ export class Store {
   readonly #listeners = new Set<(id: string) => void>();
   #requests = new Map<string, Request[]>();
   #writing: Promise<void> | undefined;
-  #isClosed = false;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -87,12 +86,7 @@ export class Store {
 
   /** Resolves when no change is left to write, nor any that follows from one. */
   async whenIdle(): Promise<void> {
-    while (this.#writing && !this.#isClosed) await this.#writing.then(() => nextTurn());
-  }
-
-  /** Requests that are left never settle. */
-  close(): void {
-    this.#isClosed = true;
+    while (this.#writing) await this.#writing.then(() => nextTurn());
   }
 
   #confirm(id: string): Promise<TaskRecord> {
@@ -109,12 +103,12 @@ export class Store {
 
   /** One batch is in flight at a time, so an outage costs one command however many tasks wait. */
   async #writeAll(): Promise<void> {
-    while (this.#requests.size && !this.#isClosed) {
+    while (this.#requests.size) {
       await nextTurn();
       // Requests that come meanwhile wait for the next round.
       const round = [...this.#requests].reverse();
       this.#requests = new Map();
-      while (round.length && !this.#isClosed) await this.#writeBatch(round);
+      while (round.length) await this.#writeBatch(round);
     }
     this.#writing = undefined;
   }

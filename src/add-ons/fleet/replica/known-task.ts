@@ -31,9 +31,10 @@ export interface KnownTaskParts {
 export class KnownTask implements TurnTaker {
   readonly taker: Taker;
   readonly fetcher: Fetcher;
+  /** It changes only through `replan`. */
+  plan: Plan;
   readonly #id: string;
   readonly #parts: KnownTaskParts;
-  #plan: Plan;
   #local: LocalTask;
   /** Whether the task in the timer was completed because the fleet's was. */
   #isCompleted = false;
@@ -51,7 +52,7 @@ export class KnownTask implements TurnTaker {
   constructor(id: string, plan: Plan, parts: KnownTaskParts) {
     this.#id = id;
     this.#parts = parts;
-    this.#plan = plan;
+    this.plan = plan;
     this.#local = createLocalTask(parts.extension, plan, () => this.follow());
     this.taker = new Taker({
       change: (change) => parts.store.change(id, change),
@@ -77,13 +78,9 @@ export class KnownTask implements TurnTaker {
     return this.#local.task;
   }
 
-  get plan(): Plan {
-    return this.#plan;
-  }
-
   /** Follows a new definition. */
   replan(plan: Plan): void {
-    this.#plan = plan;
+    this.plan = plan;
     if (this.#isCompleted || this.#hasEndedHere) this.#renewLocalTask();
     else this.#local.controlled.update(plan.options);
   }
@@ -147,18 +144,18 @@ export class KnownTask implements TurnTaker {
   }
 
   get #isReady(): boolean {
-    if (this.#hasLeft || !this.#parts.isActive() || this.#record.definition !== this.#plan.definition) return false;
+    if (this.#hasLeft || !this.#parts.isActive() || this.#record.definition !== this.plan.definition) return false;
     // The timer completes a task at its stopDate, and then reports what still waits as cancelled.
-    return !this.#hasEndedHere || this.#now >= (this.#plan.definition.stopDate ?? Infinity);
+    return !this.#hasEndedHere || this.#now >= (this.plan.definition.stopDate ?? Infinity);
   }
 
   #timetableFor(record: TaskRecord): Timetable | undefined {
-    return this.#isReady && record.definition === this.#plan.definition ? this.#plan.timetable : undefined;
+    return this.#isReady && record.definition === this.plan.definition ? this.plan.timetable : undefined;
   }
 
   get #needsOffer(): boolean {
     try {
-      return this.#isReady && needsOffer(this.#record, this.#plan.timetable, this.#now);
+      return this.#isReady && needsOffer(this.#record, this.plan.timetable, this.#now);
     } catch (error) {
       // A schedule of the app's own has thrown.
       this.#parts.outages.report(error);
@@ -232,7 +229,7 @@ export class KnownTask implements TurnTaker {
   #renewLocalTask(): void {
     const { timer, extension } = this.#parts;
     const old = this.task;
-    this.#local = createLocalTask(extension, this.#plan, () => this.follow());
+    this.#local = createLocalTask(extension, this.plan, () => this.follow());
     this.#isCompleted = false;
     this.#hasEndedHere = false;
     if (timer.get(this.#id) === old) timer.remove(old);

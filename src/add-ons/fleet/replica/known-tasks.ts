@@ -1,6 +1,6 @@
 import { conflict, show } from '../../../core/input/readers.js';
+import { label } from '../../../core/input/task-id.js';
 import { type Task, type TaskCallback, TaskTimerError } from '../../../index.js';
-import { label } from '../tasks/core-options.js';
 import type { Definition } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';
 import { KnownTask, type KnownTaskParts } from './known-task.js';

@@ -1,6 +1,6 @@
+import { label } from '../../../core/input/task-id.js';
 import type { ControlledTask, Extension } from '../../../core/timer/extension.js';
 import { type Schedule, Task, type TaskCallback, type TaskOptions, TaskTimerError } from '../../../index.js';
-import { label } from '../tasks/core-options.js';
 import { type Definition, isCustom, scheduleOf } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';
 import { Timetable } from '../tasks/timetable.js';

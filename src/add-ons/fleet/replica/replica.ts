@@ -82,7 +82,6 @@ export class Replica {
     clearInterval(this.#checker);
     this.#undoShutdownStep();
     this.knownTasks.close();
-    this.store.close();
     this.#connection.close();
   }
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { label } from '../../../core/input/task-id.js';
 import { type Run, TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import type { Change } from '../redis/draft.js';
-import { label } from '../tasks/core-options.js';
 import { moveToLatest } from '../tasks/offering.js';
 import type { Occurrence, Outcome, TaskRecord } from '../tasks/record.js';
 import {

@@ -5,9 +5,7 @@ import { cron, repeat } from '../../cron/index.js';
 import type { ScheduleSource } from '../../shared/schedule-source.js';
 
 /** Stands for a schedule that the app wrote itself. Only a replica that has added the same one can follow it. */
-export interface CustomSchedule {
-  custom: string;
-}
+type CustomSchedule = { custom: string };
 
 /** A task's options as the fleet stores them. Durations are in ms, and dates in epoch ms. */
 export interface Definition {

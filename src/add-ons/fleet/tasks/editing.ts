@@ -1,6 +1,6 @@
 // What `add`, `update`, `remove`, `runNow` and `abort` do to a record. None of it needs the task's callback or its schedule.
 import { conflict } from '../../../core/input/readers.js';
-import { label } from './core-options.js';
+import { label } from '../../../core/input/task-id.js';
 import { type Definition, fingerprintOf, haveSameTimes } from './definition.js';
 import {
   isOver,

@@ -1,9 +1,9 @@
 // Turns the times that have come due into occurrences. Going by the fleet's `offered` mark, rather than by this
 // replica's own last time, makes a normal run, an outage and a restart one and the same case.
 
+import { label } from '../../../core/input/task-id.js';
 import { TaskTimerError } from '../../../index.js';
 import { adoptFormat1 } from './adoption.js';
-import { label } from './core-options.js';
 import { lanesOf } from './definition.js';
 import { remove } from './editing.js';
 import { type TaskRecord, withOccurrences, withState } from './record.js';

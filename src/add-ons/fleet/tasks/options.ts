@@ -1,9 +1,10 @@
 // Reads what the app passes to `add` and `update` into a definition. A `Task` does the checking.
 import { conflict, isObject, readOptions, readText, refuse, show } from '../../../core/input/readers.js';
+import { label, readId } from '../../../core/input/task-id.js';
+import { OPTION_NAMES } from '../../../core/timer/task-settings.js';
 import { type Retry, type Schedule, Task, type TaskCallback, type TaskOptions } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import { sourceOf } from '../../shared/schedule-source.js';
-import { label, OPTION_NAMES, readId } from './core-options.js';
 import { type Definition, fingerprintOf } from './definition.js';
 
 const CADENCES = ['every', 'schedule', 'at'] as const;
@@ -65,8 +66,6 @@ export interface OwnParts {
 
 type Input = Record<string, unknown>;
 
-const doNothing = (): void => {};
-
 /** Reads the options of `add`. */
 export function readNewTask(input: unknown): { id: string; definition: Definition; own?: OwnParts } {
   const id = readId((input as Input | undefined)?.id);
@@ -121,13 +120,13 @@ function namedIn(id: string, input: unknown): Input {
 
 /** Reads options that other replicas must be able to follow from Redis alone. */
 function readStorable(id: string, { handler, ...options }: Input): Definition {
-  const task = new Task({ ...options, id, callback: doNothing });
+  const task = new Task({ ...options, id, callback: () => {} });
   if (task.schedule && !sourceOf(task.schedule)) {
     conflict(label(id), 'a schedule of your own cannot be stored in Redis. Use cron(), repeat(), every or at');
   }
   const [name] = Object.keys(functionsOf(task.retry));
   if (name) conflict(label(id), `retry.${name} is a function, which cannot be stored in Redis. Add it with a callback`);
-  return withoutUndefined({
+  return asStored({
     handler: handler == null ? undefined : readText(handler, `${label(id)}: handler`),
     ...definitionOf(task),
     data: readData(task.data, `${label(id)}: data`),
@@ -142,7 +141,7 @@ function definitionOf(task: Task): Definition {
   if (every !== undefined && (typeof every !== 'number' || !Number.isInteger(every) || !every)) {
     refuse(`${owner}: every`, every, 'a fixed, whole number of ms from 1 up, for replicas to agree on');
   }
-  const definition = {
+  return asStored({
     every,
     schedule: schedule && (sourceOf(schedule) ?? { custom: fingerprintOf(sampleOf(schedule)) }),
     at: at?.getTime(),
@@ -159,7 +158,11 @@ function definitionOf(task: Task): Definition {
     totalRuns: totalRuns || undefined,
     enabled: task.enabled ? undefined : false,
     removeOnCompleted: task.removeOnCompleted || undefined,
-  };
+  });
+}
+
+/** Leaves out what is `undefined`, endless or a function. */
+function asStored(definition: object): Definition {
   return JSON.parse(JSON.stringify(definition, (_key, value) => (value === Infinity ? undefined : value)));
 }
 
@@ -182,17 +185,12 @@ function readData(data: unknown, name: string): unknown {
     const kind = typeof value === 'number' ? value : `a ${Object(value).constructor?.name}`;
     throw new Error(`${key ? show(key) : 'it'} is ${kind}`);
   }
-  let text: string | undefined;
+  let text = '';
   try {
-    text = JSON.stringify(data, check);
+    text = JSON.stringify(data, check) ?? '';
   } catch (error) {
     conflict(name, `it is stored in Redis, so it must be plain JSON, but ${messageOf(error)}`);
   }
-  if (text === undefined) return undefined;
   if (Buffer.byteLength(text) > MAX_DATA_BYTES) conflict(name, 'it is over 64 KB. Store an id, and look the rest up');
-  return JSON.parse(text);
-}
-
-function withoutUndefined(definition: Definition): Definition {
-  return Object.fromEntries(Object.entries(definition).filter(([, value]) => value !== undefined));
+  return data;
 }
