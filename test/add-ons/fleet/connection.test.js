@@ -78,6 +78,20 @@ describeWith(REDIS, 'redis-server', "a fleet's connection", () => {
     await Promise.all([first.fleet.close(), second.fleet.close()]);
   });
 
+  it("names the format key if a Cluster's node with only that key is down", async (context) => {
+    const { nodes } = await serversFor(context, startCluster());
+    const { timer } = setup();
+    const options = { name: 'shop', connection: nodes[0].url };
+    await (await joinFleet(timer, options)).close();
+    const keys = await Promise.all(nodes.map((node) => node.call('KEYS', 'tickwell:*')));
+    const index = keys.findIndex((names) => names.includes('tickwell:shop:format'));
+    expect(keys[index]).toHaveLength(1);
+    await nodes[index].stop();
+    await expect(joinFleet(timer, { ...options, connection: nodes.at(index - 1).url })).rejects.toThrow(
+      "Redis Cluster: the node with the fleet's format key, or the one with its tasks, cannot be reached.",
+    );
+  });
+
   it('warns once, at the join, of a policy that evicts keys', async (context) => {
     const redis = await serversFor(context, startRedis('maxmemory-policy allkeys-lru'));
     const { runs, pass, errors } = await join(context, EVERY_MINUTE, { connection: redis.url });

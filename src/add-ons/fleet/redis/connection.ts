@@ -1,7 +1,7 @@
 import type { Redis } from 'ioredis';
 import { TaskTimerError } from '../../../index.js';
 import { type Address, type Client, type Clients, clusterOf, createClient, nameOf } from './address.js';
-import { checkServer, explain, isClusterNode } from './server-checks.js';
+import { checkServer, explain, isClusterNode, NODE_DOWN } from './server-checks.js';
 
 /** The seconds in which Redis must answer before it counts as down. */
 const PATIENCE = 5;
@@ -77,7 +77,8 @@ export class Connection {
     return new Promise((resolve, reject) => {
       const onLate = (): void => {
         const { error } = this.#lastWrite;
-        if (seen === this.#lastWrite) reject(this.failure(SILENT));
+        const isInCluster = this.commands.isCluster && this.commands.status === 'ready';
+        if (seen === this.#lastWrite) reject(this.failure(isInCluster ? NODE_DOWN : SILENT));
         else if (error) reject(this.failure(explain(error), error));
         seen = this.#lastWrite;
       };

@@ -3,6 +3,8 @@ import type { Redis } from 'ioredis';
 import { messageOf } from '../../shared/errors.js';
 import type { Client } from './address.js';
 
+export const NODE_DOWN = "the node with the fleet's format key, or the one with its tasks, cannot be reached";
+
 const EXPLANATIONS: [RegExp, string][] = [
   [/WRONGPASS|invalid password/, 'it refuses the user name or the password'],
   [/NOAUTH/, 'it needs a password'],
@@ -12,7 +14,7 @@ const EXPLANATIONS: [RegExp, string][] = [
   [/READONLY/, 'it is read-only'],
   [/OOM command/, 'it is out of memory'],
   [/UNBLOCKED/, 'it is failing over'],
-  [/Cluster redirections/, "the node with the fleet's format key, or the one with its tasks, cannot be reached"],
+  [/Cluster redirections/, NODE_DOWN],
   [/ECONNRESET|EPIPE/, 'the connection closed'],
 ];
 
