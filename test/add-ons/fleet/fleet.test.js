@@ -53,6 +53,26 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     await eventually(() => right.runs).toEqual([[1441, 0]]);
   });
 
+  it('skips the times that a wrong clock has run early, when they really come', async (context) => {
+    const ahead = await join(context, { every: '1h' });
+    for (const minutes of [300, 60]) {
+      await ahead.pass(minutes);
+      await eventually(async () => (await ahead.state()).lastRun?.scheduledAt).toBe(ahead.clock.wallTime());
+    }
+    await ahead.fleet.close();
+    const right = await join(context, { every: '1h' });
+    await eventually(right.events).toEqual(['error a INVALID_DATE_RANGE']);
+    for (let hour = 1; hour <= 7; hour++) {
+      await right.pass(60);
+      await eventually(right.state).toMatchObject({ offered: right.clock.wallTime(), open: [] });
+    }
+    expect([ahead.minutes(), right.minutes()]).toEqual([
+      [300, 360],
+      [60, 120, 180, 240, 420],
+    ]);
+    expect(right.events().slice(1)).toEqual(Array(2).fill('taskSkipped a cancelled 1'));
+  });
+
   it('runs an `at` task once for good, and completes only afterwards', async (context) => {
     const first = await join(context, { at: EPOCH - MINUTE }, { stopOnCompleted: true });
     await first.pass(0);

@@ -1,6 +1,8 @@
 // Replicas in processes of their own, on real clocks.
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { ROOT, start, until } from '../../support/machine.js';
+import { startRedis } from '../../support/redis.js';
 
 const PROGRAM = readFileSync(new URL('replica.mjs', import.meta.url), 'utf8');
 
@@ -22,11 +24,21 @@ export function fleetOf({ expect, onTestFinished }, connection) {
       env: { ...process.env, REPLICA: JSON.stringify({ connection, name: 'test', skew, tasks }) },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });
-    child.on('message', (message) => news.push({ ...message, child }));
+    // As it is not enumerable, a test that fails does not print the whole process.
+    child.on('message', (message) => news.push(Object.defineProperty(message, 'child', { value: child })));
     onTestFinished(() => child.kill('SIGKILL'));
     await until(() => heard('ready').some((message) => message.child === child) || child.exitCode !== null);
     if (child.exitCode !== null) throw new Error(await child.ended.then(() => child.output));
     return child;
+  }
+
+  /** Calls a method of a replica's fleet. */
+  async function call(child, method, ...args) {
+    const key = randomUUID();
+    child.send({ call: method, args, key });
+    const { value, error } = await until(() => heard('answer').find((answer) => answer.key === key));
+    if (error) throw new Error(error);
+    return value;
   }
 
   /** Each must end by itself, in silence, which shows that nothing is left open. */
@@ -63,7 +75,13 @@ export function fleetOf({ expect, onTestFinished }, connection) {
   }
 
   const three = (tasks, options) => Promise.all([1, 2, 3].map(() => replica(tasks, options)));
-  return { heard, times, replica, three, closeAll, expectEachOnce };
+  return { heard, times, replica, three, call, closeAll, expectEachOnce };
+}
+
+/** One Redis for one test, with those lines of redis.conf, and what `fleetOf` gives. */
+export async function onOneRedis(context, ...settings) {
+  const redis = await serversFor(context, startRedis(...settings));
+  return { redis, expect: context.expect, ...fleetOf(context, redis.url) };
 }
 
 /** Starts servers for one test. */
