@@ -184,6 +184,22 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     expect([attempts, (await listed(admin)).lastRun.error]).toEqual([[1, 2, 3], undefined]);
   });
 
+  it('keeps the functions of retry with their callback, also through an update', async (context) => {
+    const attempts = [];
+    const callback = ({ run }) => fail(attempts.push(run.attempt) < 2 ? 'busy' : 'forbidden');
+    const retry = { times: 5, when: ({ message }) => message === 'busy', delay: (attempt) => attempt * 2 * MINUTE };
+    const worker = await join(context, { at: EPOCH + MINUTE, retry, callback });
+    const delays = [];
+    worker.timer.on('taskRetry', ({ delay }) => delays.push(delay));
+    expect((await listed(worker)).definition.retry).toEqual({ times: 5, factor: 2 });
+    await worker.fleet.update('a', { timeout: '1h' });
+    await worker.pass(1);
+    await eventually(() => delays).toEqual([2 * MINUTE]);
+    await worker.pass(2);
+    await eventually(() => listed(worker)).toMatchObject({ status: 'completed', lastRun: { error: 'forbidden' } });
+    expect(attempts).toEqual([1, 2]);
+  });
+
   it('removes a completed task everywhere, and does not run it again after a restart', async (context) => {
     const options = { at: EPOCH + MINUTE, removeOnCompleted: true };
     const replicas = [await join(context, options), await join(context, options)];
@@ -375,6 +391,8 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
       [() => add({ data: circle }), /must be plain JSON/],
       [() => add({ data: 'x'.repeat(70_000) }), /over 64 KB/],
       [() => fleet.update('a', { schedule: { next: () => null } }), /schedule of your own cannot be stored/],
+      [() => add({ retry: { times: 1, when: noop } }), /retry.when is a function, which cannot be stored in Redis/],
+      [() => fleet.update('a', { retry: { times: 1, delay: noop } }), /retry.delay is a function/],
       [() => add({ evry: '1m' }), /Did you mean "every"/],
       [() => add({ handlr: 'work' }), /Did you mean "handler"/],
       [() => add({ cron: '@daily' }), /unknown option "cron". Use id, callback, handler, every, schedule, at,/],

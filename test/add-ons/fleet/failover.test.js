@@ -3,7 +3,7 @@ import { it } from 'vitest';
 import { until } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
 import { REDIS, startCluster, startRedis, startSentinelSet } from '../../support/redis.js';
-import { fleetOf, serversFor } from './processes.js';
+import { fleetOf, onOneRedis, serversFor } from './processes.js';
 
 /** Every time of these has to run, and one of them is nearly always in the middle of a run. */
 const TASKS = [
@@ -59,6 +59,27 @@ describeWith(REDIS, 'redis-server', 'no run is lost or doubled', () => {
     await redis.stop('SIGKILL');
     await redis.start();
     await expectNoneLostOrDoubled();
+  });
+
+  // The live replica is held up, so that the new one is sure to come first.
+  it.for([
+    ['restarts empty', (redis) => redis.stop('SIGKILL').then(redis.start)],
+    ['is flushed', (redis) => redis.call('FLUSHALL')],
+  ])('when Redis %s, and a new replica adds an `at` task that has run', async ([, empty], context) => {
+    const { expect, redis, replica, heard, closeAll } = await onOneRedis(context);
+    const tasks = [{ id: 'once', at: Date.now() }];
+    const live = await replica(tasks);
+    await until(() => heard('completed').length);
+    live.kill('SIGSTOP');
+    await empty(redis);
+    const joining = replica(tasks);
+    await until(() => redis.call('EXISTS', 'tickwell:{test}:log'));
+    await sleep(100);
+    live.kill('SIGCONT');
+    const joined = await joining;
+    await until(() => heard('completed').length === 2);
+    await closeAll([live, joined]);
+    expect(heard('start')).toHaveLength(1);
   });
 
   it('when Redis is read-only for 3 s, which each replica reports once', async (context) => {

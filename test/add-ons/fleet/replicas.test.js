@@ -2,13 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { it } from 'vitest';
 import { ROOT, run, until } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
-import { REDIS, startRedis } from '../../support/redis.js';
-import { fleetOf, serversFor } from './processes.js';
-
-async function onOneRedis(context) {
-  const redis = await serversFor(context, startRedis());
-  return { redis, expect: context.expect, ...fleetOf(context, redis.url) };
-}
+import { REDIS } from '../../support/redis.js';
+import { onOneRedis } from './processes.js';
 
 describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
   it.for([
@@ -70,6 +65,43 @@ describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
     await redis.stop();
     await closeAll(replicas);
     expect(times('end')).toEqual(times('start'));
+  });
+
+  it("keeps the order and the lanes while BullMQ's keys are deleted every 700 ms", async (context) => {
+    const { expect, redis, three, heard, expectEachOnce } = await onOneRedis(context);
+    const tasks = [{ id: 'a', every: 100, catchUp: 'all', data: 60 }];
+    const replicas = await three(tasks);
+    for (let round = 0; round < 5; round++) {
+      await sleep(700);
+      await redis.call('DEL', 'none', ...(await redis.call('KEYS', 'tickwell:{test}:queue:*')));
+    }
+    await expectEachOnce(tasks, replicas, 0);
+    const [starts, ends] = ['start', 'end'].map((type) => heard(type).sort((a, b) => a.time - b.time));
+    for (const [index, { at }] of starts.slice(1).entries()) expect(at).toBeGreaterThanOrEqual(ends[index].at);
+  });
+
+  it('runs a spent task again when it is added with new times, and only then', async (context) => {
+    const { expect, replica, heard, closeAll } = await onOneRedis(context);
+    const deploys = [{ every: 50 }, { every: 50, startDate: Date.now() }, { every: 70 }];
+    const counts = [];
+    for (const [index, times] of deploys.entries()) {
+      const child = await replica([{ id: 'a', totalRuns: 3, ...times }]);
+      await until(() => heard('completed').length > index);
+      await closeAll([child]);
+      counts.push(heard('end').length);
+    }
+    expect(counts).toEqual([3, 3, 6]);
+  });
+
+  it('frees the lane of a removed task, also if its run ignores the signal', async (context) => {
+    const { expect, replica, call, heard } = await onOneRedis(context);
+    const task = { id: 'a', every: 50, data: -60_000 };
+    const child = await replica([task]);
+    await until(() => heard('start').length);
+    await call(child, 'remove', 'a');
+    await call(child, 'add', task);
+    await until(() => heard('start').length === 2);
+    expect(heard('end')).toEqual([]);
   });
 
   it('leaves a task to the replicas that know it', async (context) => {

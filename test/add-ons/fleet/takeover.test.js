@@ -2,17 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { it } from 'vitest';
 import { until } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
-import { REDIS, startRedis } from '../../support/redis.js';
-import { fleetOf, serversFor } from './processes.js';
+import { REDIS } from '../../support/redis.js';
+import { onOneRedis } from './processes.js';
 
 /** Two replicas, one of which has started the only run, which takes `ms`. */
 async function midRun(context, ms) {
-  const redis = await serversFor(context, startRedis());
-  const fleet = fleetOf(context, redis.url);
+  const fleet = await onOneRedis(context);
   const at = Date.now();
   const replicas = await Promise.all([1, 2].map(() => fleet.replica([{ id: 'once', at, data: ms }])));
   const { child: runner } = await until(() => fleet.heard('start')[0]);
-  return { redis, expect: context.expect, at, replicas, runner, ...fleet };
+  return { at, replicas, runner, ...fleet };
 }
 
 // Each waits for a lock of 10 s to run out, so they wait side by side.
@@ -23,6 +22,22 @@ describeWith(REDIS, 'redis-server', 'a run whose lock runs out', () => {
     await until(() => heard('completed').length === 1);
     await closeAll(replicas.filter((child) => child !== runner));
     expect([times('start'), times('end')]).toEqual([[at, at], [at]]);
+  });
+
+  it.concurrent('is taken over after its maxLateness or its stopDate has passed', async (context) => {
+    const { expect, replica, call, heard, times } = await onOneRedis(context);
+    const [first, second] = await Promise.all([replica([]), replica([])]);
+    const at = Date.now();
+    const tasks = [
+      { id: 'late', at, maxLateness: 8000, data: 60_000 },
+      { id: 'stopped', at, stopDate: at + 8000, data: 60_000 },
+    ];
+    await Promise.all(tasks.map((task) => call(first, 'add', task)));
+    await until(() => heard('start').length === 2);
+    await Promise.all(tasks.map((task) => call(second, 'add', task)));
+    first.kill('SIGKILL');
+    await until(() => heard('start').length + heard('skip').length === 4);
+    expect([times('start', 'late'), times('start', 'stopped'), heard('skip')]).toEqual([[at, at], [at, at], []]);
   });
 
   it.concurrent('has its signal aborted when its replica wakes up and finds it taken over', async (context) => {
