@@ -86,6 +86,8 @@ export function every(period: Duration, callback: (run: EveryRun) => unknown, op
   let missed = 0;
   /** The due runs that have not started yet. */
   let owed = 0;
+  /** How many runs had started when a time last joined a catch-up, or Infinity if none may join. */
+  let runsAtJoin = Infinity;
   let activeRun: AbortController | undefined;
   let cancelSleep: Cancel | undefined;
   let hasWarned = false;
@@ -102,8 +104,11 @@ export function every(period: Duration, callback: (run: EveryRun) => unknown, op
 
   function wake(): void {
     const count = times.take();
-    const isCatchingUp = catchUp === 'all' && (owed || count > 1);
-    const kept = Math.min(owed + count, isCatchingUp ? MAX_OWED : activeRun ? 0 : 1);
+    const isBusy = owed || activeRun;
+    if (catchUp === 'all' && count > 1) runsAtJoin = -1;
+    // As for a task, a time joins the catch-up only if a run has started since the last one did. Else it might never end.
+    else if (count) runsAtJoin = isBusy && number > runsAtJoin ? number : Infinity;
+    const kept = Math.min(owed + count, runsAtJoin < Infinity ? MAX_OWED : isBusy ? owed : 1);
     missed += owed + count - kept;
     owed = kept;
     if (activeRun && !hasWarned && missed >= 10 && missed * step >= STUCK_AFTER) {

@@ -61,6 +61,19 @@ describe('after a stall', () => {
     expect(await stalled(350, { catchUp: 'all', callback })).toEqual(['1 at 350', '2 at 365', '3 at 380', '4 at 400']);
   });
 
+  it('lets new times join a catch-up only while it gains on them', async () => {
+    const { manual, at, log } = start(100, { catchUp: 'all', callback: (_run, { wait }) => wait(230) });
+    manual.stall(250);
+    await at(1300);
+    expect(log).toEqual([
+      '1 at 250',
+      '2, missed 1, at 480',
+      '3, missed 3, at 710',
+      '4, missed 2, at 1000',
+      '5, missed 2, at 1300',
+    ]);
+  });
+
   it('makes up no more runs than a timer would', async () => {
     const log = await stalled(500_000, { catchUp: 'all' });
     expect([log[0], log.length]).toEqual(['1, missed 3999, at 500000', 1001]);
