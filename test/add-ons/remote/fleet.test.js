@@ -1,6 +1,7 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { cron } from '../../../src/add-ons/cron/index.js';
 import { history } from '../../../src/add-ons/extras/index.js';
+import { fleetExtensionOf } from '../../../src/add-ons/fleet/extension.js';
 import { describeWith } from '../../support/needs.js';
 import { REDIS } from '../../support/redis.js';
 import { EPOCH, fail, MINUTE, never, noop } from '../../support/setup.js';
@@ -108,6 +109,24 @@ describeWith(REDIS, 'redis-server', 'an exposed fleet', () => {
       { outcome: 'succeeded', scheduledAt: EPOCH + 2 * MINUTE, attempt: 0 },
       { outcome: 'failed', attempt: 1, error: { stack: expect.stringContaining('fleet.test.js') } },
     ]);
+  });
+
+  it('lets the thread go while it takes in many tasks, and then has them all', async (context) => {
+    const { timer, fleet } = await join(context);
+    await Promise.all(Array.from({ length: 250 }, (_, id) => fleet.add({ id: `t${id}`, handler: 'h', every: '1d' })));
+    const extension = fleetExtensionOf(fleet);
+    const { get } = extension;
+    let inARow = 0;
+    let most = 0;
+    vi.spyOn(extension, 'get').mockImplementation((id) => {
+      if (!inARow) queueMicrotask(() => (inARow = 0));
+      most = Math.max(most, ++inARow);
+      return get(id);
+    });
+    const exposed = await source.expose(timer, { token, port: 0, fleet });
+    onTestFinished(() => exposed.close());
+    expect(most).toBe(100);
+    expect((await connect(exposed.url)).snapshot.tasks).toHaveLength(250);
   });
 
   it("refuses another timer's fleet, and what is no fleet", async (context) => {

@@ -107,6 +107,7 @@ export async function expose(timer: TaskTimer, options: ExposeOptions): Promise<
     await new Promise((resolve) => sockets.close(resolve));
     if (!appServer) await new Promise((resolve) => server.close(resolve).closeAllConnections());
   }
+  if (tasks instanceof FleetTasks) await tasks.load();
   let closing: Promise<void> | undefined;
   return {
     get url() {

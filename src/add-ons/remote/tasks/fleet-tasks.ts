@@ -12,6 +12,8 @@ import { fleetTaskOf, removedTaskOf } from './serialise.js';
 import { type FleetChange, NEXT_RUNS, type TaskReport, type Tasks } from './tasks.js';
 import { TimerTasks } from './timer-tasks.js';
 
+const SLICE_TASKS = 100;
+
 /** All the tasks of a fleet, beside those that its replica's timer has for itself. */
 export class FleetTasks implements Tasks {
   readonly #fleet: Fleet;
@@ -28,8 +30,15 @@ export class FleetTasks implements Tasks {
     this.#extension = fleetExtensionOf(fleet) as FleetExtension;
     this.#history = history;
     this.#timerTasks = new TimerTasks(this.#extension.timer, history);
-    for (const id of this.#extension.ids()) this.#note(id);
     this.#stopHearingFleet = this.#extension.onChange((id) => this.#hear(id));
+  }
+
+  /** Takes in the tasks that the fleet has already. Thousands take a second, so the timer goes on in between. */
+  async load(): Promise<void> {
+    for (const [index, id] of this.#extension.ids().entries()) {
+      if (index > 0 && index % SLICE_TASKS === 0) await new Promise((resolve) => setTimeout(resolve));
+      this.#hear(id);
+    }
   }
 
   ids(): string[] {
@@ -86,23 +95,17 @@ export class FleetTasks implements Tasks {
 
   #hear(id: string): void {
     const { timer } = this.#extension;
-    const isKnown = this.#runs.has(id);
-    if (this.#note(id, extensionOf(timer).clock.wallTime())) {
-      this.#observer?.({ name: isKnown ? 'taskUpdated' : 'taskAdded', report: () => this.reportOf(id) });
+    const shared = this.#extension.get(id);
+    if (shared) {
+      const known = this.#runs.get(id);
+      const runs = known ?? new FleetRuns();
+      this.#runs.set(id, runs);
+      runs.note(shared, known && extensionOf(timer).clock.wallTime());
+      this.#observer?.({ name: known ? 'taskUpdated' : 'taskAdded', report: () => this.reportOf(id) });
     } else if (this.#runs.delete(id) && !timer.get(id)) {
       // Where the task is still in the timer, that reports its removal.
       this.#observer?.({ name: 'taskRemoved', report: () => ({ task: removedTaskOf(id), health: {} }) });
     }
-  }
-
-  /** Brings a task's runs up to date. Returns whether the fleet has the task. */
-  #note(id: string, changedAt?: number): boolean {
-    const shared = this.#extension.get(id);
-    if (!shared) return false;
-    const runs = this.#runs.get(id) ?? new FleetRuns();
-    this.#runs.set(id, runs);
-    runs.note(shared, changedAt);
-    return true;
   }
 
   #historyOf(id: string): HistoryEntry[] {
