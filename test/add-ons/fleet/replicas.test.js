@@ -5,6 +5,8 @@ import { describeWith } from '../../support/needs.js';
 import { REDIS } from '../../support/redis.js';
 import { onOneRedis } from './processes.js';
 
+const DELETE_ALL = `for _, key in ipairs(redis.call('KEYS', ARGV[1])) do redis.call('DEL', key) end`;
+
 describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
   it.for([
     ['agree', [0, 0, 0]],
@@ -69,11 +71,11 @@ describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
 
   it("keeps the order and the lanes while BullMQ's keys are deleted every 700 ms", async (context) => {
     const { expect, redis, three, heard, expectEachOnce } = await onOneRedis(context);
-    const tasks = [{ id: 'a', every: 100, catchUp: 'all', data: 60 }];
+    const tasks = [{ id: 'a', every: 200, catchUp: 'all', data: 120 }];
     const replicas = await three(tasks);
     for (let round = 0; round < 5; round++) {
       await sleep(700);
-      await redis.call('DEL', 'none', ...(await redis.call('KEYS', 'tickwell:{test}:queue:*')));
+      await redis.call('EVAL', DELETE_ALL, 0, 'tickwell:{test}:queue:*');
     }
     await expectEachOnce(tasks, replicas, 0);
     const [starts, ends] = ['start', 'end'].map((type) => heard(type).sort((a, b) => a.time - b.time));
