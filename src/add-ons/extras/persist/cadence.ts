@@ -57,12 +57,13 @@ function nextTimeOf(schedule: Schedule, after: number): number | undefined {
  * ahead would keep the task from running, and a schedule of the app's own can change without its description.
  */
 export function checkDueAt(task: Task, dueAt: number, { now, interval }: { now: number; interval: number }) {
-  const { schedule, every, cooldown, delay, tickInterval, tickDelay, startDate } = task;
+  const { schedule, every, cooldown, rate, delay, tickInterval, tickDelay, startDate } = task;
   const from = Math.max(now, startDate?.getTime() ?? now);
   if (schedule) {
     const latest = nextTimeOf(schedule, from + CORRECTION) ?? Infinity;
     return dueAt <= latest && nextTimeOf(schedule, dueAt - 1) === dueAt ? dueAt : undefined;
   }
-  const period = longestOf(every ?? cooldown ?? (delay === undefined ? (tickInterval + tickDelay) * interval : 0));
+  const ticks = delay === undefined ? (tickInterval + tickDelay) * interval : 0;
+  const period = rate ? Math.max(1000 / rate, interval) : longestOf(every ?? cooldown ?? ticks);
   return Math.min(dueAt, from + longestOf(delay) + period);
 }

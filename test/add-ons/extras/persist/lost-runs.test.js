@@ -17,7 +17,7 @@ const seconds = (min, max) => fc.integer({ min, max }).map((count) => count * SE
 const sometimes = (arbitrary) => fc.oneof({ weight: 3, arbitrary: fc.constant(undefined) }, arbitrary);
 
 const tasks = fc.record({
-  kind: fc.constantFrom('cron', 'cron', 'every', 'every', 'tickInterval', 'cooldown', 'delay', 'at'),
+  kind: fc.constantFrom('cron', 'cron', 'every', 'every', 'tickInterval', 'rate', 'cooldown', 'delay', 'at'),
   period: fc.constantFrom(10 * SECOND, 20 * SECOND, 30 * SECOND),
   work: fc.constantFrom(0, 3 * SECOND, 8 * SECOND, 14 * SECOND),
   onAbort: fc.constantFrom('rejects', 'throws its own', 'ignores it'),
@@ -66,7 +66,7 @@ function optionsOf({ kind, period, options }, lifeStart) {
   const spelling = lifeStart % (2 * SECOND) ? '*' : '0-59';
   if (kind === 'cron')
     return { ...options, schedule: cron(`${spelling}/${period / SECOND} * * * * *`, { utcOffset: 0 }) };
-  const value = { tickInterval: period / SECOND, at: EPOCH + period }[kind] ?? period;
+  const value = { tickInterval: period / SECOND, rate: SECOND / period, at: EPOCH + period }[kind] ?? period;
   // A cooldown has one run at a time, and would count from the end of a lead run.
   return {
     ...options,
@@ -162,12 +162,17 @@ function expectNothingLost(task, log) {
   if (log.finished >= totalRuns) return;
   if (task.kind === 'cron') expectEachTimeAccountedFor(task, log, until);
   else if (!runsOnce(task)) expectNoGap(task, log, until);
-  else if (log.firstStart + task.period < until) expect(log.ends.length + log.skips.length).toBeGreaterThan(0);
+  else if (Math.max(log.firstStart, ...log.restarts) + task.period + SECOND < until)
+    expect(log.ends.length + log.skips.length).toBeGreaterThan(0);
 }
 
 /** Only a run that had to wait for another may start later. */
-function expectWithinJitter({ options: { jitter = 0, overlap, catchUp, lead } }, { starts, firstStart }, { slots }) {
-  if (slots || overlap === 'queue' || catchUp || lead) return;
+function expectWithinJitter(
+  { kind, options: { jitter = 0, overlap, catchUp, lead } },
+  { starts, firstStart },
+  { slots },
+) {
+  if (slots || overlap === 'queue' || catchUp || lead || kind === 'rate') return;
   expect(
     starts.filter(
       ({ due, at, lifeStart }) => at < due || at > Math.max(Math.max(due, firstStart) + jitter, lifeStart) + SECOND,

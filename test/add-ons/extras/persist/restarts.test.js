@@ -23,6 +23,7 @@ describe('a task carries on', () => {
     ['every with a startDate', { every: '24h', startDate: at(25) }, [25, 49, 73]],
     ['cooldown', { cooldown: '24h' }, [24, 48, 72]],
     ['tickInterval', { tickInterval: 24 * 4 }, [24, 48, 72]],
+    ['rate', { rate: 1 / 86_300 }, [0.25, 24, 48, 72]],
     ['cron', { schedule: utc('0 0 * * *') }, [24, 48, 72]],
     ['repeat', { schedule: repeat('24h', { from: EPOCH }) }, [24, 48, 72]],
     ['delay', { delay: '24h' }, [24]],
