@@ -75,6 +75,20 @@ describe('with fileStorage', () => {
     expect([await child.ended, logIn(folder).at(-1)]).toEqual([0, `end ${runsIn(folder)}`]);
   }, 60_000);
 
+  it('a job that kills its process at once is given up after five tries, and the service stays up', async () => {
+    const folder = folderWith({ log: '' });
+    const body = `
+      timer.on('error', ({ error }) => log(error.code));
+      timer.add({ id: 'killer', at: 0, callback() { log('try'); process.kill(process.pid, 'SIGKILL'); } });
+      timer.start();`;
+    expect(await startIn(folder, `${body} await timer.shutdown();`).ended).toBe(0);
+    const ends = [];
+    for (let start = 0; start < 7; start++)
+      ends.push(await startIn(folder, `${body} await timer.drain(); await timer.shutdown();`).ended);
+    expect(ends).toEqual([...Array(5).fill('SIGKILL'), 0, 0]);
+    expect(logIn(folder)).toEqual([...Array(5).fill('try'), 'PROCESS_FAILED']);
+  }, 60_000);
+
   it('a script that ends by itself has stored its last run', async () => {
     const folder = folderWith({ log: '' });
     const body = `timer.add({ id: 'a', totalRuns: 3, callback: ({ run }) => log(run.number) }).start();`;
