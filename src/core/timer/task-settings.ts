@@ -154,6 +154,3 @@ export function differs(name: OptionName, before: TaskSettings, after: TaskSetti
   const { equals = haveEqualFields } = optionOf(name);
   return a === undefined || b === undefined || !equals(a, b);
 }
-
-/** What the options read back as while they are not set. */
-export const DEFAULTS = Object.fromEntries(Object.keys(OPTIONS).map((name) => [name, optionOf(name).default]));
