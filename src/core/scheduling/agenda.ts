@@ -28,7 +28,7 @@ export class Agenda<Task extends PlannedTask> {
   set(task: Task, at: number | undefined): void {
     this.delete(task);
     if (at === undefined) return;
-    const entry = { at, order: task.place, index: 0, task };
+    const entry = { at, order: 0, index: 0, task };
     this.#entries.set(task, entry);
     this.#heap.add(entry);
   }
@@ -39,11 +39,6 @@ export class Agenda<Task extends PlannedTask> {
     this.#entries.delete(task);
   }
 
-  /** Follows a change of the tasks' places that has kept their order. */
-  renumber(): void {
-    for (const entry of this.#entries.values()) entry.order = entry.task.place;
-  }
-
   /**
    * Calls `serve` for each task whose time is at or before `limit`. Each keeps its time until `serve` changes or
    * deletes it, and a time that is set on the way waits for the next call. `orderOf` may reorder tasks with one time.
@@ -52,7 +47,7 @@ export class Agenda<Task extends PlannedTask> {
     if (this.first > limit) return;
     const due = this.#heap.takeThrough(limit);
     const compare = orderOf?.(due.length);
-    if (compare) due.sort((a, b) => a.at - b.at || compare(a.task, b.task));
+    due.sort((a, b) => a.at - b.at || compare?.(a.task, b.task) || a.task.place - b.task.place);
     for (const entry of due) {
       if (this.#entries.get(entry.task) === entry) serve(entry.task, entry.at);
       if (this.#entries.get(entry.task) === entry) this.#heap.add(entry);

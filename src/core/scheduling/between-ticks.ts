@@ -59,11 +59,6 @@ export class BetweenTicks<Task extends PlannedTask> {
     if (this.#unfinished.size) this.#unfinished.delete(task);
   }
 
-  renumber(): void {
-    this.#dates.renumber();
-    this.#instants.renumber();
-  }
-
   /** Gives the tasks that are due their turns, for as long as the timer runs. */
   serve(giveTurn: (task: Task) => void, orderOf: TurnOrder<Task>): void {
     const timeline = this.#timeline;

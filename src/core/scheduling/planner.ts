@@ -59,10 +59,7 @@ export class Planner<Task extends PlannedTask> {
     this.#carryOvers = new CarryOvers(timeline);
     this.#betweenTicks = new BetweenTicks(timeline, loop.alarms);
     this.#windows = new Windows(timeline, callbacks.onWindowClosed);
-    this.#onTicks = new TickQueue(loop.grid, () => {
-      this.#betweenTicks.renumber();
-      this.#windows.renumber();
-    });
+    this.#onTicks = new TickQueue(loop.grid);
   }
 
   /** The first tick on which there is something to do, or Infinity. */

@@ -22,7 +22,6 @@ const NO_TURNS = new Int32Array(0);
  */
 export class TickQueue<Task extends PlannedTask> {
   readonly #grid: TickGrid;
-  readonly #onRenumbered: () => void;
   /** By place. A task that has left leaves a hole, and place 0 is never used. */
   #tasks: (Task | undefined)[] = [undefined];
   #taskCount = 0;
@@ -32,10 +31,8 @@ export class TickQueue<Task extends PlannedTask> {
   /** The places of the tasks that have their turn on the current tick. */
   #turns: Int32Array = NO_TURNS;
 
-  /** `onRenumbered`: the tasks have new places, in the same order. */
-  constructor(grid: TickGrid, onRenumbered: () => void) {
+  constructor(grid: TickGrid) {
     this.#grid = grid;
-    this.#onRenumbered = onRenumbered;
   }
 
   /** The first tick on which a task may be due, or Infinity. */
@@ -114,7 +111,6 @@ export class TickQueue<Task extends PlannedTask> {
       task.place = this.#tasks.push(task) - 1;
       if (task.cadence) this.put(task.place, task.cadence);
     }
-    this.#onRenumbered();
   }
 
   /**

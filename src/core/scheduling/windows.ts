@@ -90,10 +90,6 @@ export class Windows<Task extends PlannedTask> {
     this.#ends.delete(task);
   }
 
-  renumber(): void {
-    for (const agenda of [this.#startDates, this.#stopDates, this.#ends]) agenda.renumber();
-  }
-
   /** Opens and closes the windows whose dates have come. `open` must call `awaitStart` again. */
   serveDates(open: (task: Task) => void): void {
     const now = this.#timeline.clock.wallTime();
