@@ -17,8 +17,6 @@ export interface DueRun {
   readonly isSingle: boolean;
   /** Someone asked for it, outside the task's cadence, and waits to hear how it went. */
   readonly isRequested: boolean;
-  /** It was due when its task began, or before. */
-  readonly isOverdue: boolean;
   /** Its due time, in epoch ms, if that was carried over. Should the run be cancelled, that time still holds. */
   readonly carriedDate: number | undefined;
 }
@@ -35,7 +33,6 @@ export function dueRun(scheduledAt: number, dueAt: number, facts?: Partial<DueRu
     isCatchUp: false,
     isSingle: false,
     isRequested: false,
-    isOverdue: false,
     carriedDate: undefined,
     ...facts,
   };

@@ -17,13 +17,13 @@ export function createWait(): Wait {
 
 /** The callers who wait for runs to end. */
 export class Drains<Task extends TaskRuns> {
-  readonly #ofTasks = new Map<Task, Wait>();
+  /** By task. The key `undefined` stands for all tasks. */
+  readonly #waits = new Map<Task | undefined, Wait>();
   readonly #others = new Set<() => void>();
   readonly #inFlight: { readonly size: number };
   readonly #alarms: Alarms;
   /** The tasks with a run that was due when they began, and is still to come. It counts as in flight. */
   readonly #expected = new Set<Task>();
-  #ofAll: Promise<void> | undefined;
 
   constructor(inFlight: { readonly size: number }, alarms: Alarms) {
     this.#inFlight = inFlight;
@@ -32,7 +32,7 @@ export class Drains<Task extends TaskRuns> {
 
   /** Whether the end of a task's run has to be checked. */
   concerns(task: Task): boolean {
-    return this.#ofTasks.size + this.#others.size > 0 || (this.#expected.size > 0 && this.#expected.has(task));
+    return this.#waits.size + this.#others.size > 0 || (this.#expected.size > 0 && this.#expected.has(task));
   }
 
   expect(task: Task): void {
@@ -47,21 +47,17 @@ export class Drains<Task extends TaskRuns> {
 
   /** Resolves when no run is in flight. */
   all(): Promise<void> {
-    const isDone = (): boolean => !this.#inFlight.size && !this.#expected.size;
-    if (isDone()) return Promise.resolve();
-    this.#ofAll ??= this.until(() => {
-      if (isDone()) this.#ofAll = undefined;
-      return isDone();
-    });
-    return this.#keepingAlive(this.#ofAll);
+    return this.of(undefined);
   }
 
   /** Resolves when no run of a task is in flight. */
-  of(task: Task): Promise<void> {
-    if (!task.busyLanes && !this.#expected.has(task)) return Promise.resolve();
-    const wait = this.#ofTasks.get(task) ?? createWait();
-    this.#ofTasks.set(task, wait);
-    return this.#keepingAlive(wait.promise);
+  of(task: Task | undefined): Promise<void> {
+    if (this.#isIdle(task)) return Promise.resolve();
+    const wait = this.#waits.get(task) ?? createWait();
+    this.#waits.set(task, wait);
+    // An unref'd timer would else let the process end before the expected runs begin.
+    if (this.#expected.size) wait.promise.then(this.#alarms.keepAlive());
+    return wait.promise;
   }
 
   /** Resolves once `isDone`, which is asked now and whenever runs have ended. */
@@ -79,18 +75,21 @@ export class Drains<Task extends TaskRuns> {
 
   checkTask(task: Task, { isExpected }: { isExpected: boolean }): void {
     if (!isExpected) this.#expected.delete(task);
-    if (task.busyLanes || this.#expected.has(task)) return;
-    this.#ofTasks.get(task)?.resolve();
-    this.#ofTasks.delete(task);
+    this.#check(task);
   }
 
   checkOthers(): void {
+    this.#check(undefined);
     for (const check of this.#others) check();
   }
 
-  /** An unref'd timer would else let the process end before the expected runs begin. */
-  #keepingAlive(wait: Promise<void>): Promise<void> {
-    if (this.#expected.size) wait.then(this.#alarms.keepAlive());
-    return wait;
+  #check(task: Task | undefined): void {
+    if (!this.#waits.size || !this.#isIdle(task)) return;
+    this.#waits.get(task)?.resolve();
+    this.#waits.delete(task);
+  }
+
+  #isIdle(task: Task | undefined): boolean {
+    return task ? !task.busyLanes && !this.#expected.has(task) : !this.#inFlight.size && !this.#expected.size;
   }
 }

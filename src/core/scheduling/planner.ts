@@ -349,11 +349,10 @@ export class Planner<Task extends PlannedTask> {
 
   #take(task: Task, cadence: Cadence, end: number): DueRun | undefined {
     const carriedDate = this.#carryOvers.dateOf(task);
-    if (carriedDate === undefined) return cadence.take(this.#timeline, task, end);
-    const isOverdue = cadence.overdueSince !== undefined;
     const due = cadence.take(this.#timeline, task, end);
+    if (carriedDate === undefined) return due;
     task.cadence = cadence.successor?.() ?? cadence;
-    return due && this.#carryOvers.mark(task, { ...due, isOverdue }, carriedDate, cadence);
+    return due && this.#carryOvers.mark(task, due, carriedDate, cadence);
   }
 
   #setAlarms(newcomer?: Task): void {

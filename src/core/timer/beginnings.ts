@@ -48,7 +48,7 @@ export class Beginnings {
   #begin(task: TaskEntry, isCurrent: boolean): void {
     const { loop, drains, lifecycle } = this.#parts;
     this.#offerLead(task, isCurrent);
-    if (task.awaitsOverdueRun && loop.state === 'running' && task.owner === lifecycle) drains.expect(task);
+    if (task.awaitsFirstRun && loop.state === 'running' && task.owner === lifecycle) drains.expect(task);
   }
 
   #offerLead(task: TaskEntry, isCurrent: boolean): void {
@@ -57,7 +57,7 @@ export class Beginnings {
     // If its first run is overdue, that is about to start anyway.
     if (!lead || !task.isInTimer || task.owner !== lifecycle || task.hasEnded || task.isOverdue) return;
     const { clock } = settings;
-    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead', isOverdue: true });
+    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'lead' });
     if (due.scheduledAt < startDate || due.scheduledAt >= stopDate) return;
 
     if (isCurrent && loop.state === 'running') withoutAsyncContext(() => this.#onDue(task, due));

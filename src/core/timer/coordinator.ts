@@ -158,7 +158,7 @@ export class Coordinator implements TickerCore {
       this.lifecycle.settle(task);
     }
     this.admission.serveQueue();
-    this.drains.checkTask(task, { isExpected: isHere && task.awaitsOverdueRun });
+    this.drains.checkTask(task, { isExpected: isHere && task.awaitsFirstRun });
     this.tasks.forgetIfLeft(task);
   }
 

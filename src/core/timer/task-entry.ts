@@ -102,10 +102,12 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     return this.cadence?.overdueSince !== undefined;
   }
 
-  /** A run that was due when it began has neither started nor been skipped. */
-  get awaitsOverdueRun(): boolean {
+  /** For a task that began with a run due: whether that has neither started nor been skipped. */
+  get awaitsFirstRun(): boolean {
     if (this.isOverdue && this.isOwedRuns) return true;
-    for (const { due } of this.pending?.all ?? []) if (due.isOverdue) return true;
+    for (const { due } of this.pending?.all ?? []) {
+      if (due.reason === 'lead' || due.isSingle || due.carriedDate !== undefined) return true;
+    }
     return false;
   }
 

@@ -16,11 +16,10 @@ class At implements Cadence {
   }
 
   take(timeline: Timeline): DueRun {
-    const isOverdue = this.overdueSince !== undefined;
     this.next = Infinity;
     this.overdueSince = undefined;
     this.hasRunOut = true;
-    return timeline.dueOnDate(this.#date, { isSingle: true, isOverdue });
+    return timeline.dueOnDate(this.#date, { isSingle: true });
   }
 
   countDue(_timeline: Timeline, end: number): number {
