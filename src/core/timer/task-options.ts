@@ -104,24 +104,18 @@ export interface OptionsOfTask<TData, TTask> {
   data?: TData;
 }
 
+/** Options that read back as they are written. */
+type AsWritten<Name extends keyof OptionsOfTask<unknown, unknown>> = Pick<OptionsOfTask<unknown, unknown>, Name>;
+
 /** The options of a task as it shows them: durations in ms, dates as `Date`, defaults filled in. */
-export interface TaskProperties<TData> {
-  /** Whether due runs start. */
-  enabled: boolean;
-  /** The task runs on every so many ticks. Means nothing under another cadence. */
-  tickInterval: number;
-  /** So many ticks pass first. Means nothing under another cadence. */
-  tickDelay: number;
-  /** The run limit; `0` or `null` is none. */
-  totalRuns: number | null;
-  /** Whether it also runs at once when it begins. */
-  lead: boolean;
-  /** Whether runs start on the macrotask after their tick. */
-  defer: boolean;
-  /** tasktimer's name for `defer`. */
-  immediate: boolean;
-  /** Whether it leaves its timer when it completes. */
-  removeOnCompleted: boolean;
+export interface TaskProperties<TData>
+  extends Required<
+      AsWritten<
+        'enabled' | 'tickInterval' | 'tickDelay' | 'totalRuns' | 'lead' | 'defer' | 'immediate' | 'removeOnCompleted'
+      >
+    >,
+    Readonly<Required<AsWritten<'catchUp' | 'concurrency' | 'overlap' | 'monitored'>>>,
+    Readonly<AsWritten<'rate' | 'schedule'>> {
   /** Anything of yours. */
   data: TData;
   /** The work done on each run. */
@@ -132,10 +126,6 @@ export interface TaskProperties<TData> {
   readonly cooldown?: number | { min?: number; max: number };
   /** The wait before the first run, in ms. */
   readonly delay?: number | { min?: number; max: number };
-  /** Runs a second. */
-  readonly rate?: number;
-  /** Its calendar times. */
-  readonly schedule?: Schedule;
   /** The date of its one run. */
   readonly at?: Date;
   /** No run starts before it. */
@@ -152,14 +142,8 @@ export interface TaskProperties<TData> {
   until?(task: this): unknown;
   /** The longest random delay of a run, in ms. */
   readonly jitter?: number;
-  /** Which of several overdue runs happen. */
-  readonly catchUp: 'all' | 'latest';
   /** A run this many ms late is skipped. */
   readonly maxLateness?: number;
-  /** How many of its runs may be in progress at once. */
-  readonly concurrency: number;
-  /** What happens to a run that falls due while the task is still busy. */
-  readonly overlap: 'skip' | 'queue' | 'replace';
   /** A run is given up after this many ms. */
   readonly timeout?: number;
   /** A run is slow after this many ms. */
@@ -168,6 +152,4 @@ export interface TaskProperties<TData> {
   readonly backoff?: { max: number; factor: number } | ((failures: number) => Duration);
   /** How often a failed run is tried again, and after what waits, in ms. */
   readonly retry?: Retry;
-  /** Whether the timer's `completed` event waits for it. */
-  readonly monitored: boolean;
 }
