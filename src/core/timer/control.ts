@@ -3,7 +3,7 @@ import type { Run } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
 import { withoutAsyncContext } from '../ticking/async-context.js';
 import type { Coordinator } from './coordinator.js';
-import type { TaskEntry } from './task-entry.js';
+import type { Controller, TaskEntry } from './task-entry.js';
 import type { TaskOptions } from './task-timer.js';
 
 /** A run that the add-on asks for. */
@@ -21,38 +21,28 @@ export interface WantedRun {
 }
 
 /** What an add-on may do to a task that it controls. */
-export class ControlledTask {
-  readonly #task: TaskEntry;
-  readonly #core: Pick<Coordinator, 'admission' | 'lifecycle' | 'timeline'>;
+export type ControlledTask = ReturnType<typeof takeControl>;
 
-  constructor(task: TaskEntry, core: Coordinator) {
-    this.#task = task;
-    this.#core = core;
-  }
-
-  /**
-   * Asks for a run, which has to pass the task's own checks, such as `stopDate` and `maxLateness`.
-   * Resolves with the ended run; with a reason if it was skipped, which has been reported; or with `null`
-   * if the task has been removed or has no free lane, or if the run was cancelled while it waited for a slot.
-   */
-  run({ scheduledAt, missed = 0, reason = 'scheduled', ...request }: WantedRun): Promise<Run | SkipReason | null> {
-    const { admission, timeline } = this.#core;
-    if (!this.#task.isInTimer) return Promise.resolve(null);
-    const due = timeline.dueOnDate(scheduledAt, { missed, reason, isRequested: true });
-    return new Promise((resolve) => {
-      const onOutcome = (outcome: Run | SkipReason | 'refused') => resolve(outcome === 'refused' ? null : outcome);
-      // An add-on serves many tasks in one loop, which has the context of whoever started it.
-      withoutAsyncContext(() => admission.request(this.#task, due, { ...request, resolve: onOutcome }));
-    });
-  }
-
-  /** Reports due runs that will not start. */
-  skip(reason: SkipReason, count: number): void {
-    this.#core.lifecycle.skip(this.#task, reason, count);
-  }
-
-  /** Does what `task.update()` does for other tasks. */
-  update(options: Partial<TaskOptions>): void {
-    this.#task.update(options);
-  }
+export function takeControl(task: TaskEntry, controller: Controller, { admission, lifecycle, timeline }: Coordinator) {
+  task.controller = controller;
+  return {
+    /**
+     * Asks for a run, which has to pass the task's own checks, such as `stopDate` and `maxLateness`.
+     * Resolves with the ended run; with a reason if it was skipped, which has been reported; or with `null`
+     * if the task has been removed or has no free lane, or if the run was cancelled while it waited for a slot.
+     */
+    run({ scheduledAt, missed = 0, reason = 'scheduled', ...request }: WantedRun): Promise<Run | SkipReason | null> {
+      if (!task.isInTimer) return Promise.resolve(null);
+      const due = timeline.dueOnDate(scheduledAt, { missed, reason, isRequested: true });
+      return new Promise((resolve) => {
+        const onOutcome = (outcome: Run | SkipReason | 'refused') => resolve(outcome === 'refused' ? null : outcome);
+        // An add-on serves many tasks in one loop, which has the context of whoever started it.
+        withoutAsyncContext(() => admission.request(task, due, { ...request, resolve: onOutcome }));
+      });
+    },
+    /** Reports due runs that will not start. */
+    skip: (reason: SkipReason, count: number): void => lifecycle.skip(task, reason, count),
+    /** Does what `task.update()` does for other tasks. */
+    update: (options: Partial<TaskOptions>): void => task.update(options),
+  };
 }

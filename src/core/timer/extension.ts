@@ -4,7 +4,7 @@ import type { Run } from '../running/run.js';
 import type { SkipReason } from '../running/run-events.js';
 import { CORE } from '../ticking/core-key.js';
 import type { Ticker } from '../ticking/ticker.js';
-import { ControlledTask } from './control.js';
+import { type ControlledTask, takeControl } from './control.js';
 import { ENTRY } from './entry-key.js';
 import type { Event } from './events.js';
 import { type Progress, progressExtensionOf } from './progress.js';
@@ -59,10 +59,7 @@ export function extensionOf(timer: TaskTimer) {
      * Lets the add-on decide which runs of a task start. From now on the task starts none by itself, and
      * it stays open when its times have run out. The task need not be in the timer yet.
      */
-    control(task: Task, controller: Controller): ControlledTask {
-      task[ENTRY].controller = controller;
-      return new ControlledTask(task[ENTRY], core);
-    },
+    control: (task: Task, controller: Controller): ControlledTask => takeControl(task[ENTRY], controller, core),
   };
 }
 
