@@ -4,6 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, get } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { ROOT, start, until, writeFiles } from '../support/machine.js';
 import { installPacked } from '../support/package.js';
@@ -117,6 +118,9 @@ it('serves the dashboard, and lets a reply and a run finish after SIGTERM', asyn
   await until(() => client.snapshot.state === 'stopped');
   sourceReply.end('{"EUR":2}');
   expect(await run).toMatchObject({ reason: 'manual', aborted: false });
+  // Time for the timer's own shutdown to end, while the process still waits for the reply.
+  await sleep(500);
+  await expect(client.start()).rejects.toThrow('the timer is shutting down');
   expect([(await buffer(reply)).length, await ended]).toEqual([rates.length, 0]);
   expect(readFileSync(join(packed.folder, 'data/rates.json'), 'utf8')).toBe('{"EUR":2}');
 }, 60_000);

@@ -3,6 +3,7 @@ import { readDuration } from '../../core/input/duration.js';
 import { readOptions } from '../../core/input/readers.js';
 import type { Duration, TaskTimer } from '../../index.js';
 import { messageOf } from '../shared/errors.js';
+import { markLastShutdown } from '../shared/last-shutdown.js';
 import { readTimer } from '../shared/timer.js';
 import { type Closable, CloseList, readClosables } from './close-list.js';
 
@@ -117,6 +118,7 @@ export function shutdownOnSignal(timer: TaskTimer, options?: ShutdownOnSignalOpt
     recentSignal = signal;
     // The immediate lets a repeat that has arrived be heard first, should the thread have been blocked.
     setTimeout(() => setImmediate(forgetSignal), REPEAT_WINDOW).unref();
+    markLastShutdown(timer);
     closeList.stopServers();
     outcome = timer.shutdown({ grace, timeout }).then(
       () => true,
