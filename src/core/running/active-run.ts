@@ -134,7 +134,7 @@ export abstract class RunMemory {
   }
 
   /** Keeps what there is to know of a run that has just ended. `isRead`: its record is about to be read. */
-  rememberEnd(run: ActiveRun<PolicyTask>, { now }: Stopwatch, result: unknown, isRead: boolean): void {
+  rememberEnd(run: ActiveRun<PolicyTask>, now: number, result: unknown, isRead: boolean): void {
     const isNewest = this.#newest === run;
     if (isRead || run.needsRecord || !isNewest) {
       run.record.duration = now - run.start;

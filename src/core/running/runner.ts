@@ -46,7 +46,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   /** How many runs have started since the timer did. */
   started = 0;
 
-  readonly #clock: Clock;
   readonly #events: EventSender<RunFacts>;
   readonly #reentrancy: Reentrancy<Task>;
   readonly #callbacks: RunnerCallbacks<Task>;
@@ -62,7 +61,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     reentrancy: Reentrancy<Task>,
     callbacks: RunnerCallbacks<Task>,
   ) {
-    this.#clock = clock;
     this.#events = events;
     this.#reentrancy = reentrancy;
     this.#callbacks = callbacks;
@@ -81,15 +79,15 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   start(task: Task, due: DueRun, pending?: { request: RunRequest | undefined }): boolean {
     const { stopwatch } = this;
     const { callback } = task;
-    const request = pending?.request;
-    if (pending || stopwatch.holdsFor !== due) stopwatch.readStart();
+    if (pending || stopwatch.holdsFor !== due) stopwatch.readWithDate();
     const run = this.#spare ?? new ActiveRun<Task>();
     this.#spare = undefined;
     run.begin(task, due, stopwatch);
     task.takeLane(run);
     this.active.add(run);
     this.started++;
-    if (request || this.#isStartHeard || task.listeners) this.#announce(run, request);
+    run.request = pending?.request;
+    if (run.request || this.#isStartHeard || task.listeners) this.#announce(run);
     if (run.hold) this.#attemptAfter(run, run.hold);
     else this.#attempt(run, callback, run.policies.takesDone);
     const isBare = run.phase === 'ended' && !run.needsRecord && !run.policies.takesDone;
@@ -141,10 +139,10 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     for (const run of runs) if (run.phase !== 'ended') run.abort();
   }
 
-  #announce(run: ActiveRun<Task>, request: RunRequest | undefined): void {
-    run.request = request;
-    if (request?.signal?.aborted) this.abort([run]);
-    else request?.signal?.addEventListener('abort', () => this.abort([run]));
+  #announce(run: ActiveRun<Task>): void {
+    const signal = run.request?.signal;
+    if (signal?.aborted) this.abort([run]);
+    else signal?.addEventListener('abort', () => this.abort([run]));
     this.#events.emit('task', { run: run.record }, run.task);
     // A listener may have started a newer run, but the callback must find its own.
     run.task.makeNewest(run);
@@ -160,7 +158,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   /** Makes an attempt that has had to wait. */
   #attemptNow(run: ActiveRun<Task>): void {
     run.phase = 'calling';
-    run.attemptStart = this.#clock.now();
+    run.attemptStart = this.stopwatch.read();
     run.task.makeNewest(run);
     this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback, run.task.policies.takesDone));
   }
@@ -273,10 +271,9 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   /** `value` is the run's error if it has failed, and else its result. `abort` is called once the lane is free. */
   #end(run: ActiveRun<Task>, outcome: Outcome, value: unknown, abort?: () => void): void {
     const { task } = run;
-    const { stopwatch } = this;
     if (run.phase === 'ended') return;
     run.phase = 'ended';
-    stopwatch.readEnd();
+    const now = this.stopwatch.read();
     this.active.delete(run);
     task.freeLane(run.lane);
     run.runDeadline?.cancel();
@@ -294,21 +291,20 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       !!run.request ||
       task.policies.watchesEnds ||
       run.policies.watchesEnds;
-    task.rememberEnd(run, stopwatch, hasFailed ? undefined : value, isAnnounced);
+    task.rememberEnd(run, now, hasFailed ? undefined : value, isAnnounced);
     const needsFollowUp = this.#callbacks.onEnd(task);
     if (!isAnnounced && !needsFollowUp) return;
     this.#reentrancy.enter();
     try {
-      if (isAnnounced) this.#announceEnd(run, outcome, abort);
+      if (isAnnounced) this.#announceEnd(run, outcome, now, abort);
       if (needsFollowUp) this.#reentrancy.change(task);
     } finally {
       this.#reentrancy.leave();
     }
   }
 
-  #announceEnd(run: ActiveRun<Task>, outcome: Outcome, abort: (() => void) | undefined): void {
+  #announceEnd(run: ActiveRun<Task>, outcome: Outcome, now: number, abort?: () => void): void {
     const { task, record } = run;
-    const { now } = this.stopwatch;
     abort?.();
     for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
     for (const policy of run.policies.all) policy.onEnd?.(run, now);

@@ -23,12 +23,13 @@ export class Stopwatch {
     return this.#wallTime + Math.floor(this.now - this.#wallTimeAt);
   }
 
-  readStart(): void {
+  readWithDate(): void {
     this.#wallTime = this.#clock.wallTime();
-    this.now = this.#wallTimeAt = this.#clock.now();
+    this.#wallTimeAt = this.read();
   }
 
-  readEnd(): void {
+  read(): number {
     this.now = this.#clock.now();
+    return this.now;
   }
 }

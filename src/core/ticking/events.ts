@@ -16,13 +16,6 @@ export interface EventSender<Facts> {
   isHeard(name: keyof Facts & string): boolean;
   /** Reports that a listener or another function of the user's has thrown. */
   reportError(error: unknown, subject?: Subject): void;
-  /** Deals with an error that no listener has taken. `prefix` goes before it on the console. */
-  leaveUnhandled(error: unknown, ...prefix: string[]): void;
-}
-
-/** It uses no spread, which would be the dearest step of a run that is heard. */
-function payloadOf(name: string, timer: Emitter, task: unknown, facts: unknown): object {
-  return Object.assign(task ? { name, timer, source: timer, task, data: task } : { name, timer, source: timer }, facts);
 }
 
 /** Sends a timer's events to its listeners, whatever those do, and sees to it that no error is lost. */
@@ -56,10 +49,12 @@ export class Events {
     const isObserved = this.#observers.listenerCount(name) > 0;
     const hasListener = !!(timer.listenerCount(name) || subject?.listeners?.listenerCount(name));
     if (!hasListener && !isObserved) return false;
-    const payload = payloadOf(name, timer, subject?.task, facts);
+    const { task, listeners: own } = subject ?? {};
+    // A spread here would be the dearest step of a run that is heard.
+    const payload = task ? { name, timer, source: timer, task, data: task } : { name, timer, source: timer };
+    Object.assign(payload, facts);
     const onError = (error: unknown): void =>
       name === 'error' ? this.leaveUnhandled(error) : this.reportError(error, subject);
-    const own = subject?.listeners;
     if (isObserved) deliver(this.#observers, name, payload, onError);
     if (own) deliver(own, name, payload, onError);
     deliver(timer, name, payload, onError);
@@ -75,6 +70,7 @@ export class Events {
     Promise.resolve().then(() => this.reportError(error, subject));
   }
 
+  /** Deals with an error that no listener has taken. `prefix` goes before it on the console. */
   leaveUnhandled(error: unknown, ...prefix: string[]): void {
     if (!this.#rethrow) return void console.error(...prefix, error);
     // Thrown from outside the timer's own work, which goes on if the app survives it.

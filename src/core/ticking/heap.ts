@@ -16,16 +16,12 @@ export class Heap<T extends HeapEntry> {
     return this.entries[0];
   }
 
-  has(entry: T): boolean {
-    return this.entries[entry.index] === entry;
-  }
-
   add(entry: T): void {
     this.#place(entry, this.entries.push(entry) - 1);
   }
 
   remove(entry: T | undefined): void {
-    if (!entry || !this.has(entry)) return;
+    if (!entry || this.entries[entry.index] !== entry) return;
     const last = this.entries.pop() as T;
     if (last !== entry) this.#place(last, entry.index);
     // Popping does not always hand the array's memory back; setting its length does.
