@@ -88,6 +88,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.started++;
     run.request = pending?.request;
     if (run.request || this.#isStartHeard || task.listeners) this.#announce(run);
+    // An add-on may have given the run up by now.
+    if (!run.isUnderWay(run.attemptId)) return false;
     if (run.hold) this.#attemptAfter(run, run.hold);
     else this.#attempt(run, callback, run.policies.takesDone);
     const isBare = run.phase === 'ended' && !run.needsRecord && !run.policies.takesDone;
@@ -149,7 +151,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   #attemptAfter(run: ActiveRun<Task>, hold: Promise<void>): void {
-    if (run.phase === 'ended') return;
     run.phase = 'betweenAttempts';
     this.#watch(run);
     hold.then(() => (run.isAborted ? this.#endAsAborted(run) : this.#attemptNow(run)));

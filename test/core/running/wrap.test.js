@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { extensionOf } from '../../../src/core/timer/extension.js';
 import { EPOCH, expectRefusal, fail, never, noop, setup } from '../../support/setup.js';
 
 const watch = ['taskRetry', 'taskError', 'taskEnd', 'error'];
@@ -107,6 +108,14 @@ it('has shutdown() wait for what wrap does after the run', async () => {
     .then(() => note('done'));
   await clock.advance(100);
   expect(log).toEqual(['taskEnd a at 20', 'done at 50']);
+});
+
+it('is not called for a run that was given up as it was announced, and nor is the callback', async () => {
+  const wrap = vi.fn((_, next) => next());
+  const { timer, add } = setup({ wrap });
+  const task = add({ lead: true }).on('task', () => extensionOf(timer).abort(task));
+  await timer.start().shutdown();
+  expect([wrap.mock.calls, task.starts, task.run.aborted]).toEqual([[], [], true]);
 });
 
 it('must be a function', () => {
