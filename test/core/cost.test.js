@@ -1,5 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { Reentrancy } from '../../src/core/reentrancy.js';
 import { ActiveRun } from '../../src/core/running/active-run.js';
+import { Alarms } from '../../src/core/ticking/alarms.js';
+import { ENTRY } from '../../src/core/timer/entry-key.js';
 import { TaskTimer } from '../../src/index.js';
 import { DAY, EPOCH, heapUsed, noop } from '../support/setup.js';
 import { openWorkCounter } from './count-work.js';
@@ -97,11 +100,13 @@ describe('what makes many tasks cheap', () => {
     expect((await workFor(2000)) / (await workFor(20))).toBeLessThan(2);
   });
 
-  it('a run gets a record only if someone looks at it', async () => {
+  it('a run gets a record only if someone looks at it', () => {
+    const { results: records } = vi.spyOn(ActiveRun.prototype, 'record', 'get').mock;
     const { timer, advance } = withTasks(100, BARE);
-    expect(await counter.callsOf('RunRecord', () => advance(1000))).toBe(0);
+    expect(records).toEqual([]);
     timer.on('taskEnd', noop);
-    expect(await counter.callsOf('RunRecord', () => advance(1000))).toBe(100);
+    advance(1000);
+    expect(new Set(records.map(({ value }) => value)).size).toBe(100);
   });
 
   it('runs that end at once share one object, heard or not', () => {
@@ -112,11 +117,14 @@ describe('what makes many tasks cheap', () => {
     expect([runs.length, new Set(runs).size]).toEqual([200, 1]);
   });
 
-  it('a listener for the end of runs gives their tasks no follow-up', async () => {
+  it('a listener for the end of runs gives their tasks no follow-up', () => {
     const { timer, advance } = withTasks(100, { ...BARE, totalRuns: 3 });
     timer.on('taskEnd', noop);
-    expect(await counter.callsOf('#followUp', () => advance(1000))).toBe(0);
-    expect(await counter.callsOf('#followUp', () => advance(1000))).toBe(100);
+    const change = vi.spyOn(Reentrancy.prototype, 'change');
+    advance(1000);
+    expect(change).not.toHaveBeenCalled();
+    advance(1000);
+    expect(change).toHaveBeenCalledTimes(100);
   });
 
   it('each further run of a tick reads the clock once', () => {
@@ -129,17 +137,20 @@ describe('what makes many tasks cheap', () => {
     expect(readingsFor(200) - readingsFor(100)).toBe(100);
   });
 
-  it('timeouts of one length share an alarm, and a run that ends at once sets none', async () => {
-    const alarmsFor = (count, options) => counter.callsOf('at', () => withTasks(count, { timeout: 500, ...options }));
-    const withoutDeadlines = await alarmsFor(100, { ...BARE, timeout: undefined });
-    expect([await alarmsFor(100, BARE), await alarmsFor(100)]).toEqual([withoutDeadlines, withoutDeadlines + 1]);
+  it('timeouts of one length share an alarm, and a run that ends at once sets none', () => {
+    const setAlarm = vi.spyOn(Alarms.prototype, 'at');
+    const alarmsFor = (options) => {
+      setAlarm.mockClear();
+      withTasks(100, options);
+      return setAlarm.mock.calls.length;
+    };
+    const usual = alarmsFor(BARE);
+    expect([alarmsFor({ ...BARE, timeout: 500 }), alarmsFor({ timeout: 500 })]).toEqual([usual, usual + 1]);
   });
 
-  it('tasks with equal options share their policies', async () => {
-    const madeFor = (count) => counter.callsOf('Policies', () => withTasks(count, { timeout: 500 }));
-    const forOne = await madeFor(1);
-    expect(forOne).toBeGreaterThan(0);
-    expect(await madeFor(100)).toBe(forOne);
+  it('tasks with equal options share their policies', () => {
+    const { tasks } = withTasks(100, { timeout: 500 });
+    expect(new Set(tasks.map((task) => task[ENTRY].policies)).size).toBe(1);
   });
 
   it("a bare run leaves nothing in memory, however far its date is from the process's start", () => {

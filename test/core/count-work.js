@@ -24,8 +24,7 @@ function countPasses(count) {
 }
 
 /**
- * Gives `count(action)`, which resolves with the steps of a synchronous action, `callsOf(name, action)`, which resolves
- * with how often it calls the functions or classes of that name, and `close()`.
+ * Gives `count(action)`, which resolves with the steps of a synchronous action, and `close()`.
  * Open it before the code first runs, since the engine counts blocks only in functions that it compiles later.
  */
 export async function openWorkCounter() {
@@ -33,12 +32,12 @@ export async function openWorkCounter() {
   session.connect();
   await session.post('Profiler.enable');
   await session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
-  const takeFunctions = async () => {
+  const takeSteps = async () => {
     const { result } = await session.post('Profiler.takePreciseCoverage');
-    return result.filter(({ url }) => !/^node:|node_modules/.test(url)).flatMap(({ functions }) => functions);
+    const scripts = result.filter(({ url }) => !/^node:|node_modules/.test(url));
+    const ranges = scripts.flatMap(({ functions }) => functions).flatMap(({ ranges }) => ranges);
+    return ranges.reduce((sum, { count }) => sum + count, 0);
   };
-  const total = (ranges) => ranges.reduce((sum, { count }) => sum + count, 0);
-  const takeSteps = async () => total((await takeFunctions()).flatMap(({ ranges }) => ranges));
   return {
     async count(action) {
       await takeSteps();
@@ -50,12 +49,6 @@ export async function openWorkCounter() {
         stopCounting();
       }
       return steps + (await takeSteps());
-    },
-    async callsOf(name, action) {
-      await takeFunctions();
-      action();
-      const named = (await takeFunctions()).filter(({ functionName }) => functionName === name);
-      return total(named.map(({ ranges }) => ranges[0]));
     },
     close: () => session.disconnect(),
   };
