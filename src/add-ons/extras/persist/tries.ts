@@ -66,7 +66,10 @@ export class Tries {
   /** The process has outlived a run. One that was cut short has proved nothing, so the earlier tries still count. */
   end(run: Run, { isCutShort }: { isCutShort: boolean }): void {
     this.#runs?.get(run)?.();
-    if (this.#runs?.delete(run) && !this.#runs.size) this.reset(isCutShort ? this.#fatal : 0);
+    if (!this.#runs?.delete(run) || this.#runs.size) return;
+    // Were this left to the next batch, a process that always exits soon after the run would seem to die of it.
+    if (this.#fatal) void this.#parts.holds.untilStored();
+    this.reset(isCutShort ? this.#fatal : 0);
   }
 
   /** The run that was expected has been skipped. */

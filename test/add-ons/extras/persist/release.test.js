@@ -9,7 +9,7 @@ import { ManualClock } from '../../../../src/add-ons/testing/index.js';
 import { TaskTimer } from '../../../../src/index.js';
 import { makeFolder } from '../../../support/machine.js';
 import { describeWithRelease, installRelease } from '../../../support/release.js';
-import { never } from '../../../support/setup.js';
+import { captureConsole, never } from '../../../support/setup.js';
 import { ENTRIES, runService } from './fixtures/service.js';
 import { memoryStorage, recordsIn } from './support.js';
 
@@ -48,6 +48,7 @@ describeWithRelease('release 8d429db', () => {
   }, 120_000);
 
   it('takes over a file with tries and a history, and hands it back', async () => {
+    captureConsole('warn');
     const file = newFile();
     copyFileSync(FIXTURE, file);
     const crashed = await inMemory(fileStorage(file));

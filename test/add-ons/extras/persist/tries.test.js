@@ -89,6 +89,14 @@ it.each([
   expect(finished).toContain('other');
 });
 
+it('a process that exits soon after the run has ended did not die of it', async () => {
+  const { live, calls, errors } = makeApp(({ kill, wait }) => [
+    { every: '24h', lead: true, callback: () => wait(10).then(() => void wait(10).then(kill)) },
+  ]);
+  for (let hour = 0; hour < 8; hour++) await live(hour);
+  expect([calls.length, errors]).toEqual([8, []]);
+});
+
 it('a shutdown is no try, and nor is a crash while the run waits', async () => {
   const { live, calls, errors } = makeApp(({ wait }) => [
     { id: 'slow', ...NIGHTLY, callback: ({ signal }) => wait(HOUR, signal) },
