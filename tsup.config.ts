@@ -46,8 +46,8 @@ function dashboardPage(): string {
 }
 
 /**
- * When esbuild bundles, it writes `var Task = class _Task`, and `_Task` would show in the console. This undoes that.
- * Its own option `keepNames` would also name each closure as it is made, which slows every run.
+ * When esbuild bundles, it turns `class Task` into `var Task = class _Task`, and `_Task` would show in the console.
+ * This turns it back. esbuild's own `keepNames` would also name each closure as it is made, which slows every run.
  */
 const classNames: Plugin = {
   name: 'class-names',
@@ -55,6 +55,19 @@ const classNames: Plugin = {
     const renamed = new Set(code.match(/(?<== class )_[A-Z]\w+/g));
     const restored = code.replace(/\b_\w+/g, (name) => (renamed.has(name) ? name.slice(1) : name));
     return { code: restored.replace(/^var (\w+) = class(?: \1)?(?= \{| extends )/gm, 'class $1') };
+  },
+};
+
+/** Makes each export of a CommonJS entry a plain property, since a test runner such as Jest cannot mock a getter. */
+const plainExports: Plugin = {
+  name: 'plain-exports',
+  buildEnd() {
+    if (this.format !== 'cjs') return;
+    const getter = /^Object\.defineProperty\(exports, "(\w+)", \{[^}]*return ([\w.$]+); \}\s*\}\);/gm;
+    for (const file of Object.keys(ENTRIES).map((name) => `dist/${name}.cjs`)) {
+      const code = readFileSync(file, 'utf8').replace(getter, 'exports.$1 = $2;');
+      writeFileSync(file, `${code}Object.defineProperty(exports, '__esModule', { value: true });\n`);
+    }
   },
 };
 
@@ -102,7 +115,7 @@ const forNode: Options = {
   splitting: true,
   // Has Rollup write the CommonJS. Otherwise `import()` would become `require()`, which cannot load a user's ES module.
   treeshake: true,
-  plugins: [classNames],
+  plugins: [classNames, plainExports],
 };
 
 const forBundlers: Options = {

@@ -1,4 +1,5 @@
 import { readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { build } from 'esbuild';
@@ -95,6 +96,14 @@ it.each([
   ],
 ])('lets a process exit by itself, in silence, %s', async (_, body) => {
   expect(await runProgram('ESM', `const { TaskTimer } = await load('tickwell'); ${body};`)).toBe('');
+});
+
+it.each(Object.entries(EXPORTS))('%s has CommonJS exports that a test can replace', (entry, names) => {
+  const exported = createRequire(join(packed.folder, 'index.cjs'))(entry);
+  for (const name of names.split(' ')) {
+    expect(Object.getOwnPropertyDescriptor(exported, name), name).toMatchObject({ writable: true, configurable: true });
+  }
+  expect(exported.__esModule).toBe(true);
 });
 
 it('is clean for publint and attw', async () => {
