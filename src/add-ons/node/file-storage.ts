@@ -18,6 +18,11 @@ export interface FileStorage {
 
 const readString = accepting<string>('a string', (value) => typeof value === 'string');
 
+const PATH_REMEDIES: Record<string, string> = {
+  ENOTDIR: '. One of the folders in that path is a file, so choose another path.',
+  EISDIR: '. That is a folder, so name a file in it.',
+};
+
 const NOT_WRITABLE = 'The process must be allowed to write both the file and its folder.';
 const WRITE_REMEDIES: Record<string, string> = {
   EACCES: NOT_WRITABLE,
@@ -38,7 +43,8 @@ async function load(path: string, last?: Written): Promise<{ items: Items; snaps
     if (!snapshot) return { items: new Map(), snapshot };
     return { items: last?.bytes.equals(snapshot.bytes) ? last.items : parseItems(snapshot.bytes), snapshot };
   } catch (cause) {
-    throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${messageOf(cause)}`, { cause });
+    const remedy = PATH_REMEDIES[Object(cause).code] ?? '';
+    throw new TaskTimerError('LOAD_FAILED', `Cannot load ${path}: ${messageOf(cause)}${remedy}`, { cause });
   }
 }
 

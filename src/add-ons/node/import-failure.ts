@@ -14,7 +14,7 @@ export async function explainImportFailure(path: string, error: unknown): Promis
     return `Node needs its extension in lower case. Rename it to ${name}${ext.toLowerCase()}.`;
   }
   if (/^\.([cm]?ts|[jt]sx)$/.test(ext)) {
-    return `this process cannot run ${ext} files. Compile it, or start Node with a loader, as in "node --import tsx".`;
+    return `this process cannot run ${ext} files. Compile it, or start Node with a loader, as in "node --import tsx" or NODE_OPTIONS="--import tsx".`;
   }
   return undefined;
 }
