@@ -75,7 +75,7 @@ function checkOption(command: Command, { name, rawName, value }: { name: string;
   }
   if (name === 'json') {
     if (value !== undefined) throw new WrongCall('--json takes no value. Write it alone, or leave it out.');
-  } else if (!value || value.startsWith('--')) {
+  } else if (!value || /^-\D/.test(value)) {
     throw new WrongCall(`${rawName} needs a value. Write ${rawName} ${VALUES[name as ValueOption]}.`);
   }
 }
@@ -89,5 +89,7 @@ export function readCall(args: string[]): Call {
   const command = readCommand(word);
   for (const token of tokens) if (token.kind === 'option') checkOption(command, token);
   checkOperands(command, operands);
+  if (/[/\\]$/.test(String(values.state)))
+    throw new WrongCall(`--state needs a file, such as ${values.state}state.json.`);
   return { ...(values as Partial<Call>), command, operands };
 }

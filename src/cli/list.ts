@@ -19,6 +19,7 @@ interface Row {
 async function readState(timer: TaskTimer, file: string): Promise<Map<string, HistoryEntry | undefined>> {
   if (!existsSync(file)) warn(`There is no ${file} yet, so the jobs are shown as before their first start.`);
   const storage = { getItem: fileStorage(file).getItem, setItem() {} };
+  // A file that cannot be read is refused here, before `history` would report it and carry on.
   await storage.getItem('started');
   const past = await history(timer, { storage });
   const lastRuns = new Map(timer.tasks.map(({ id }) => [id, past.of(id)[0]]));
@@ -37,6 +38,11 @@ function whileStarted<T>(timer: TaskTimer, look: () => T): Promise<T> {
   });
 }
 
+function describeNextRun({ nextRunAt, status }: Row): string {
+  if (nextRunAt) return formatDate(+nextRunAt);
+  return status === 'idle' ? 'never' : status;
+}
+
 function describeLastRun({ lastRun }: Row, output: Output): string {
   if (!lastRun) return '-';
   const cause = lastRun.error?.message ?? lastRun.reason;
@@ -47,7 +53,7 @@ function tabulate(rows: Row[], output: Output): string {
   const lines = rows.map((row) => [
     oneLine(row.id),
     oneLine(row.cadence),
-    row.nextRunAt ? formatDate(+row.nextRunAt) : row.status === 'idle' ? 'never' : row.status,
+    describeNextRun(row),
     describeLastRun(row, output),
   ]);
   lines.unshift(['ID', 'CADENCE', 'NEXT RUN', 'LAST RUN']);
@@ -61,10 +67,11 @@ export async function list({ operands: [folder = ''], state }: Call, output: Out
   const timer = await loadJobFolder(folder);
   timer.on('error', ({ error }) => warn(error.message));
   const lastRuns = state ? await readState(timer, state) : undefined;
-  const toRow = ({ id, description, status, nextRunAt }: Task): Row => {
+  const toRow = ({ id, description, lead, status, nextRunAt }: Task): Row => {
     const last = lastRuns?.get(id);
     const lastRun = last && { ...last, scheduledAt: new Date(last.scheduledAt), startedAt: new Date(last.startedAt) };
-    return { id, cadence: description, status, nextRunAt, lastRun: lastRun ?? null };
+    const cadence = lead ? `${description}, and at each start` : description;
+    return { id, cadence, status, nextRunAt, lastRun: lastRun ?? null };
   };
   const rows = await whileStarted(timer, () => timer.tasks.map(toRow));
   output.print(rows, tabulate(rows, output));

@@ -1,7 +1,8 @@
 // The log of `run` and `once`: a line for each thing that happens to a job.
 
+import { inspect } from 'node:util';
 import type { HistoryEntry } from '../add-ons/extras/index.js';
-import { messageOf } from '../add-ons/shared/errors.js';
+import { messageOf, messageWithCauses } from '../add-ons/shared/errors.js';
 import type { Run, TaskTimer } from '../index.js';
 import { type Output, oneLine } from './output.js';
 import { formatDate, formatLength } from './times.js';
@@ -20,14 +21,11 @@ function placeOf(error: unknown): string | undefined {
   return own && /([^/\\( ]+:\d+):\d+\)?$/.exec(own)?.[1];
 }
 
-/** An error's message with those of its causes, since "fetch failed" alone says little. */
 function describeError(error: unknown): string {
-  const chain = new Set([error]);
-  for (const each of chain) if (Object(each).cause) chain.add(Object(each).cause);
-  const messages = [...chain].map((each) => messageOf(each) || Object(each).code);
-  const news = messages.filter((message, index) => message && !messages[index - 1]?.includes(message));
+  const hasMessage = typeof error === 'string' || typeof Object(error).message === 'string';
+  const text = hasMessage ? messageWithCauses(error) : inspect(error, { breakLength: Infinity });
   const place = placeOf(error);
-  return oneLine(news.join(': ')) + (place ? ` (at ${place})` : '');
+  return oneLine(text || String(error)) + (place ? ` (at ${place})` : '');
 }
 
 /** `command()` collects what its program prints, and leaves it on the result or the error. */
@@ -70,8 +68,12 @@ export function logRuns(timer: TaskTimer, output: Output): void {
     log(task.id, 'skipped', { reason, count }, `${count} ${count > 1 ? 'runs' : 'run'} (${reason})`),
   );
   timer.on('taskSlow', ({ task }) => log(task.id, 'slow', {}, 'and still running'));
-  timer.on('error', ({ task, error }) => {
-    const text = `${task ? `${oneLine(task.id)}: ` : ''}${describeError(error)}`;
-    logLine(output, 'error', { id: task?.id, error: { message: messageOf(error) } }, `error: ${text}`);
-  });
+
+  const logError = (error: unknown, id?: string): void => {
+    const text = `error: ${id ? `${oneLine(id)}: ` : ''}${describeError(error)}`;
+    logLine(output, 'error', { id, error: { message: messageOf(error) } }, text);
+  };
+  timer.on('error', ({ task, error }) => logError(error, task?.id));
+  // Node would end all the jobs for one that forgot an `await`.
+  process.on('unhandledRejection', (error) => logError(error));
 }

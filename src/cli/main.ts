@@ -24,18 +24,20 @@ function onStuck(): void {
   process.exitCode = 1;
 }
 
-async function main(): Promise<void> {
+/** Resolves with whether the process is to stay, as it does once `run` has started. */
+async function main(): Promise<boolean> {
   process.once('beforeExit', onStuck);
   try {
     const call = readCall(process.argv.slice(2));
     await carryOut(call);
-    if (call.command !== 'run') exit();
+    return call.command === 'run';
   } catch (error) {
     warn(messageOf(error));
     process.exitCode = error instanceof WrongCall ? 2 : 1;
-    exit();
+    return false;
+  } finally {
+    process.off('beforeExit', onStuck);
   }
-  process.off('beforeExit', onStuck);
 }
 
-void main();
+void main().then((stays) => stays || exit());

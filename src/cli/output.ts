@@ -15,7 +15,8 @@ const writeToStdout = process.stdout.write.bind(process.stdout);
 
 /** Ends the process once all has been written, even if a job's file has left a connection open. */
 export function exit(): void {
-  writeToStdout('', () => process.stderr.write('', () => process.exit()));
+  // The immediate lets the `error` event of a write that has failed come first.
+  writeToStdout('', () => setImmediate(() => process.stderr.write('', () => process.exit())));
 }
 
 /** The command's stdout. */

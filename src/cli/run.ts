@@ -5,14 +5,16 @@ import type { TaskTimer } from '../index.js';
 import { type Call, WrongCall } from './call.js';
 import { loadJobFolder } from './job-folder.js';
 import { logLine, logRuns } from './log.js';
-import { type Output, oneLine } from './output.js';
+import { exit, type Output, oneLine } from './output.js';
 import { finishOnSignal } from './signals.js';
 
 const MIN_TOKEN = 16;
+/** The ms that the jobs' own signal listeners get once the runs have ended, to flush their telemetry for example. */
+const OWN_LISTENERS_TIME = 3000;
 
 function readDashboard(address: string): { port: number; host: string | undefined; token: string } {
   const [, host, port] = /^(?:\[?(.+?)\]?:)?(\d+)$/.exec(address) ?? [];
-  if (!(Number(port) <= 65_535)) {
+  if (!port || Number(port) > 65_535) {
     throw new WrongCall(`--dashboard is "${address}", but must be a port such as 8080, or 0.0.0.0:8080 for all hosts.`);
   }
   const token = process.env.TICKWELL_TOKEN ?? '';
@@ -42,7 +44,13 @@ export async function run({ operands: [folder = ''], state, dashboard }: Call, o
   const past = await history(timer, { storage });
   const remote = dashboardOptions && (await expose(timer, { ...dashboardOptions, dashboard: true, history: past }));
 
-  finishOnSignal(timer, remote);
+  // A job's file may have its own listener for the signal, and then nothing else would end the process.
+  const exitSoon = { close: () => void setTimeout(exit, OWN_LISTENERS_TIME).unref() };
+  finishOnSignal(timer, remote ? [remote, exitSoon] : [exitSoon]);
+  timer.on('error', () => {
+    // The last write of the state has failed.
+    if (timer.state === 'stopped') process.exitCode = 1;
+  });
   timer.on('stopped', () => {
     const running = timer.tasks.filter(({ status }) => status === 'running').map(({ id }) => id);
     const waiting = running.length
@@ -50,6 +58,7 @@ export async function run({ operands: [folder = ''], state, dashboard }: Call, o
       : '';
     logLine(output, 'stopped', { running }, `stopped${waiting}`);
   });
+  // A closed pipe ends it in the same way as a signal.
   void output.closed.then(() => timer.state !== 'stopped' && process.kill(process.pid, 'SIGTERM'));
 
   const jobs = timer.tasks.map(({ id }) => id);

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -40,6 +40,8 @@ describe('a wrong call gets one line, and the exit code 2', () => {
     [['list', 'jobs', '--dashboard', '1'], 'list has no option --dashboard'],
     [['run', 'jobs', '--state'], '--state needs a value. Write --state FILE.'],
     [['run', 'jobs', '--state', '--json'], '--state needs a value'],
+    [['run', 'jobs', '--state', '-h'], '--state needs a value'],
+    [['run', 'jobs', '--state', 'data/'], '--state needs a file, such as data/state.json.'],
     [['list', 'jobs', '--json=false'], '--json takes no value'],
     [['run', 'jobz'], /There is no folder .*jobz\. Give the folder/],
     [['run', 'jobs/a.mjs'], 'There is no folder'],
@@ -62,7 +64,8 @@ describe('what keeps the jobs from starting gets one line, and the exit code 1',
     ['a syntax error', 'export default {\n  every: ;\n};', /Cannot load .*b\.mjs: .*\b2\b/],
     ['a throw', "throw new Error('no\\nconfig');", /Cannot load .*b\.mjs: no config/],
     ['a wrong option', "export default { evry: '1h', callback() {} };", 'Did you mean "every"?'],
-    ['an id that is taken', "export default { id: 'a', every: '1h', callback() {} };", '"a"'],
+    ['an id that is taken', "export default { id: 'a', every: '1h', callback() {} };", /"a".*Two job files/],
+    ['a period under a tick', 'export default { every: 100, callback() {} };', 'The command ticks once a second'],
     ['a wait that never ends', 'await new Promise(() => {});', 'a promise that nothing will settle'],
   ])('%s in a job', async (_, text, message) => {
     expectOneLine(await project({ ...JOB, 'b.mjs': text }).call(['run', 'jobs']), 1, message);
@@ -70,7 +73,7 @@ describe('what keeps the jobs from starting gets one line, and the exit code 1',
 
   it('a state file that cannot be written', async () => {
     const result = await project(JOB).call(['run', 'jobs', '--state', 'jobs/a.mjs/state.json']);
-    expectOneLine(result, 1, /Cannot \w+ .*state\.json/);
+    expectOneLine(result, 1, /Cannot load .*state\.json.*choose another path/);
   });
 
   it.each(['run', 'list'])('a state file of another program, for %s', async (command) => {
@@ -88,6 +91,10 @@ describe('what keeps the jobs from starting gets one line, and the exit code 1',
     const result = await projectWithWs(JOB).call(['run', 'jobs', '--dashboard', `${server.address().port}`], { env });
     expectOneLine(result, 1, /the port is in use.*choose another port/);
   });
+});
+
+it.runIf(existsSync('/dev/full'))('says so if its output is lost', async () => {
+  expectOneLine(await project(JOB).call(['-c', '"$BIN" list jobs > /dev/full'], { program: 'sh' }), 1, 'ENOSPC');
 });
 
 /** util-linux's `script` runs a command on a terminal. */

@@ -18,7 +18,7 @@ it('shows how each job is read, runs none, and ends though a file leaves somethi
   expect([code, err, readdirSync(cwd)]).toEqual([0, '', ['jobs']]);
   expect(out.split('\n').map((line) => line.split(/ {2,}/))).toEqual([
     ['ID', 'CADENCE', 'NEXT RUN', 'LAST RUN'],
-    ['launch', expect.stringContaining('2999'), '2999-01-01 14:30:00 +05:30', '-'],
+    ['launch', expect.stringMatching(/2999.*, and at each start/), '2999-01-01 14:30:00 +05:30', '-'],
     ['missed', expect.stringContaining('At 03:00 AM'), '2990-01-01 03:00:00 +05:30', '-'],
     ['off', 'every hour', 'disabled', '-'],
     [''],

@@ -56,3 +56,11 @@ it('lets a command that has timed out clean up', async () => {
   }).call(['once', 'jobs', 'a']);
   expect([code, linesOf(out)]).toEqual([1, [expect.stringMatching(/^a failed/), 'cleaned']]);
 });
+
+it.each([
+  ["new AggregateError([new Error('refused')], '')", 'refused (at a.mjs:1)'],
+  ['{ status: 500 }', '{ status: 500 }'],
+])('gives a cause for %s', async (error, cause) => {
+  const { call } = project({ 'a.mjs': `export default { every: '1d', callback() { throw ${error}; } };` });
+  expect(linesOf((await call(['once', 'jobs', 'a'])).out)).toEqual([`a failed after N: ${cause}`]);
+});

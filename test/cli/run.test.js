@@ -115,3 +115,27 @@ it('serves the dashboard, with the runs from before a restart', async () => {
   expect(await second.ended).toBe(0);
   expect(second.out).not.toContain('a failed');
 });
+
+it('outlives a rejection that nobody awaits, and ends though a job has its own signal listener', async () => {
+  const child = project({
+    'a.mjs': `process.on('SIGTERM', () => {});
+      setInterval(() => {}, 1000);
+      export default { every: '1h', lead: true, callback() { Promise.reject(new Error('stray')); } };`,
+  }).launch(['run', 'jobs']);
+  await child.printed('error: stray');
+  child.kill('SIGTERM');
+  expect([await child.ended, child.err]).toEqual([0, '']);
+});
+
+it('exits with 1 if the last write of its state fails', async () => {
+  const { launch, cwd } = project({ 'slow.mjs': WAITING });
+  const child = launch(['run', 'jobs', '--state', 'state.json']);
+  await child.printed('begun');
+  await until(() => readFileSync(join(cwd, 'state.json'), 'utf8').includes('slow'));
+  child.kill('SIGTERM');
+  await child.printed('stopped');
+  writeFileSync(join(cwd, 'state.json'), 'damaged');
+  writeFileSync(join(cwd, 'go'), '');
+  expect(await child.ended).toBe(1);
+  expect(child.out).toMatch(/error: .*state\.json/);
+});
