@@ -46,6 +46,7 @@ export function keepSaved<R extends { id: string }>(timer: TaskTimer, store: Sto
   return {
     noteChange: () => writer.noteChange(),
     saveNow() {
+      if (closing) return closing;
       writer.noteChange();
       return writer.flush();
     },
