@@ -80,8 +80,8 @@ export class OwedRuns {
   /** A run's due time as it was before it was put off to a tick. To store the tick would shift later runs at each restart. */
   #exact(scheduledAt: number): number {
     const putOffBy = scheduledAt - this.#nextAt;
-    return !this.#task.schedule && putOffBy > 0 && putOffBy < this.#parts.timer.interval - 1
-      ? this.#nextAt
-      : scheduledAt;
+    // Dates are rounded to the ms, so the next tick's run can seem a little less than an interval later.
+    const isSameRun = putOffBy > 0 && putOffBy < this.#parts.timer.interval - 1;
+    return isSameRun && !this.#task.schedule ? this.#nextAt : scheduledAt;
   }
 }

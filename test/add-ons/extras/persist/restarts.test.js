@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import fc from 'fast-check';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { cron, repeat } from '../../../../src/add-ons/cron/index.js';
@@ -140,6 +141,14 @@ describe('a task carries on', () => {
       expect(hours).toEqual([1, 2, 3].map((week) => week * 168 + 108));
     },
   );
+
+  it('with no shift, if a run that was due between two ticks is cut off within its jitter', async () => {
+    const { live, storage } = makeService({ random: () => 0 });
+    const options = { every: '66m', jitter: '1h' };
+    await (await live(0, 1.4, { ...options, callback: ({ signal }) => once(signal, 'abort') })).timer.shutdown();
+    await live(1.5, 2, options);
+    expect(recordsIn(storage)).toMatchObject([{ runs: 1, dueAt: at(2.2) }]);
+  });
 
   it('past a skipped run, and by the length of a pause', async () => {
     for (const cadence of ['every', 'cooldown']) {
