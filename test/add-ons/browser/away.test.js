@@ -82,8 +82,16 @@ describeWith(CHROMIUM, 'Chromium', 'pauseWhenAway in a real page', () => {
     expect(await tab.evaluate('ticker.tickCount')).toBeLessThan(1000);
   });
 
-  it.each(Object.keys(WAYS))('holds the first poll of a page that starts %s', async (way) => {
-    const { leave, isAway, comeBack } = WAYS[way];
+  it('makes the first poll of a page that is said to be offline from the start', async () => {
+    const tab = await open();
+    await tab.evaluate("Object.defineProperty(navigator, 'onLine', { value: false }), 0");
+    await tab.evaluate(startPoll);
+    await tab.waitFor('answers.length');
+    expect(await tab.evaluate('[timer.state, answers]')).toEqual(['running', [200]]);
+  });
+
+  it('holds the first poll of a page that starts hidden', async () => {
+    const { leave, isAway, comeBack } = WAYS.hidden;
     const tab = await open();
     await leave(tab);
     await tab.waitFor(isAway);
