@@ -13,7 +13,7 @@ const MAX_SPINS = 30_000;
 /** Node has `process` behind a getter, which is too slow to go through for every run. */
 const nodeProcess = globalThis.process as typeof process | undefined;
 
-function now(): number {
+function monotonicNow(): number {
   const time = nodeProcess?.hrtime?.();
   return time ? time[0] * 1e3 + time[1] / 1e6 : performance.now();
 }
@@ -54,11 +54,11 @@ let neverSignalled: Int32Array | undefined;
 function holdUntil(deadline: number): void {
   try {
     neverSignalled ??= new Int32Array(new SharedArrayBuffer(4));
-    Atomics.wait(neverSignalled, 0, 0, deadline - now() - SPIN);
+    Atomics.wait(neverSignalled, 0, 0, deadline - monotonicNow() - SPIN);
   } catch {
     // A page's main thread may not block, so there the whole hold is spun.
   }
-  for (let spins = 0; spins < MAX_SPINS && now() < deadline; spins++);
+  for (let spins = 0; spins < MAX_SPINS && monotonicNow() < deadline; spins++);
 }
 
 /**
@@ -84,14 +84,14 @@ function watchForFakeTimers(): (early: number) => void {
 export function hostClock(): Clock {
   const onWake = watchForFakeTimers();
   return {
-    now,
+    now: monotonicNow,
     wallTime: () => Date.now(),
     sleep(ms, wake, hints) {
       if (ms <= 0) return nextMacrotask(wake);
-      const deadline = now() + ms;
+      const deadline = monotonicNow() + ms;
       const finish = (): void => {
-        onWake(deadline - now());
-        if (hints?.precise && deadline - now() <= MAX_HOLD) holdUntil(deadline);
+        onWake(deadline - monotonicNow());
+        if (hints?.precise && deadline - monotonicNow() <= MAX_HOLD) holdUntil(deadline);
         wake();
       };
       if (!hints?.precise) return afterTimeout(Math.max(1, Math.ceil(ms - LATENCY)), finish, hints?.unref);
