@@ -1,6 +1,10 @@
 import type { DueRun } from '../due-run.js';
 import type { TaskRuns } from './task-runs.js';
 
+function isCatchingUp({ pending, activeRuns }: TaskRuns): boolean {
+  return !!pending?.backlog.some(({ due }) => due.isCatchUp) || activeRuns.some(({ due }) => due.isCatchUp);
+}
+
 /**
  * Has the times that fall due during a catch-up join it, for as long as the task gains on them. It has ceased to gain
  * once no run has started between two such times. A task that is slower than its period would else never catch up.
@@ -12,12 +16,9 @@ export class CatchUps {
   /** Returns a due run as it is, or as part of the catch-up that its task is in. */
   join(task: TaskRuns, due: DueRun): DueRun {
     if (due.isCatchUp) this.#runsAtJoin.delete(task);
-    if (due.isCatchUp || due.isShare || due.reason !== 'scheduled') return due;
-    // Under another `overlap`, that option says what becomes of it.
-    if ((task.policies.whenBusy ?? 'skip') !== 'skip') return due;
-    const isCatchUp = (run: { due: DueRun }): boolean => run.due.isCatchUp;
-    const isUnderWay = task.pending?.backlog.some(isCatchUp) || task.activeRuns.some(isCatchUp);
-    if (!isUnderWay) return due;
+    // Under another `overlap`, that option says what becomes of the run.
+    const mayJoin = due.reason === 'scheduled' && !due.isShare && (task.policies.whenBusy ?? 'skip') === 'skip';
+    if (due.isCatchUp || !mayJoin || !isCatchingUp(task)) return due;
     const isGaining = task.runs > (this.#runsAtJoin.get(task) ?? -1);
     this.#runsAtJoin.set(task, isGaining ? task.runs : Infinity);
     return isGaining ? { ...due, isCatchUp: true } : due;

@@ -30,7 +30,7 @@ function create(period: Period, start: Start) {
     isAfterOverdue && startDate !== undefined
       ? new Every(firstTimeOf(step, start), step).from(grid.time + 2 * JUST_AFTER, draw)
       : new Every(time, step);
-  return carryOn(start, dueAt, () => draw(step), startingAt);
+  return carryOn(start, dueAt, step, startingAt);
 }
 
 /** Runs once per period, on the first tick at or after each. */

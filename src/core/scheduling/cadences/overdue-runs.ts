@@ -1,4 +1,5 @@
 import type { DueRun } from '../../due-run.js';
+import type { Period } from '../../input/duration.js';
 import type { Cadence, Start } from '../cadence.js';
 import type { Timeline } from '../timeline.js';
 
@@ -45,15 +46,15 @@ class OverdueRuns implements Cadence {
  * `startingAt` makes the cadence from the timer time of its first run.
  */
 export function carryOn(
-  { timeline: { grid }, task }: Start,
+  { timeline: { grid }, task, draw }: Start,
   dueAt: number,
-  period: () => number,
+  period: Period,
   startingAt: (time: number, isAfterOverdue: boolean) => Cadence,
 ): Cadence {
   const time = grid.timeOfDate(dueAt);
   const now = grid.time;
   if (time > now) return startingAt(time, false);
-  const step = period();
+  const step = draw(period);
   const isWithinJitter = now - time <= (task.settings.jitter ?? 0);
   const count = isWithinJitter && step ? Math.floor((now - time) / step) + 1 : 1;
   const following = (isWithinJitter ? time : now) + count * step;

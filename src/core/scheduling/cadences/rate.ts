@@ -67,20 +67,12 @@ export const rate: CadenceOption<number> = {
   read: readNumber('a number above 0', (value) => value > 0),
   takesDelay: true,
   create(perSecond, start) {
-    const {
-      timeline: { grid },
-      dueAt,
-    } = start;
+    const { dueAt } = start;
+    const { grid } = start.timeline;
     const step = 1000 / perSecond;
     const soonest = (time: number) => Math.max(time, grid.time, grid.last + JUST_AFTER);
     if (!step) return new BackToBack(soonest(dueAt === undefined ? firstTimeOf(0, start) : grid.timeOfDate(dueAt)));
-    if (dueAt !== undefined)
-      return carryOn(
-        start,
-        dueAt,
-        () => step,
-        (time) => new Rate(time, step, soonest(time)),
-      );
+    if (dueAt !== undefined) return carryOn(start, dueAt, step, (time) => new Rate(time, step, soonest(time)));
     const first = soonest(firstTimeOf(0, start));
     return new Rate(grid.timeOf(grid.tickAt(first) - 1) + JUST_AFTER, step, first);
   },

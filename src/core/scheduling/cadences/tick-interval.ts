@@ -35,7 +35,7 @@ export const tickInterval: CadenceOption<number> = {
     if (dueAt === undefined) return new TickSeries(firstTickOf(interval, start), interval);
     const { grid } = timeline;
     const startingAt = (time: number) => new TickSeries(Math.max(openTick, grid.tickAt(time)), interval);
-    return carryOn(start, dueAt, () => interval * grid.interval, startingAt);
+    return carryOn(start, dueAt, interval * grid.interval, startingAt);
   },
   describe: (interval, { tickDelay }) =>
     `every ${interval > 1 ? ticks(interval) : 'tick'}${tickDelay ? `, after ${ticks(tickDelay)}` : ''}`,
