@@ -30,9 +30,6 @@ export class Outages {
   #phase: 'up' | 'down' | 'grace' = 'up';
   /** When the last outage that was reported ended. */
   #endedAt = -Infinity;
-  /** The problem that this outage has been reported with. */
-  #reported: string | undefined;
-  #cause: unknown;
   #lastReport = { message: '', at: -Infinity };
 
   constructor(parts: Parts) {
@@ -69,44 +66,37 @@ export class Outages {
     if (isNew) this.#recover(cause);
   }
 
-  async #recover(cause: unknown): Promise<void> {
-    this.#cause = cause;
-    const reporter = this.#startReporting();
+  async #recover(firstCause: unknown): Promise<void> {
+    const { connection, reportError, recover, onOver } = this.#parts;
+    const startedAt = performance.now();
+    const quietUntil = startedAt - this.#endedAt < AFTERMATH ? startedAt + AFTERMATH : startedAt;
+    let reported: string | undefined;
+    let cause = firstCause;
+    // It is reported once, and once more if it turns out to be one that waiting will not mend.
+    const reporter = setInterval(() => {
+      if (!this.isDown || performance.now() < quietUntil) return;
+      cause = connection.lastError ?? cause;
+      connection.lastError = undefined;
+      const problem = explain(cause);
+      if (reported && (problem === reported || !/password|ACL|memory|stored in format/.test(problem))) return;
+      reported = problem;
+      reportError(connection.failure(`${problem}. The fleet's tasks wait until that is mended`, cause));
+    }, REPORT_DELAY).unref();
+
     while (this.isDown) {
       const { failures } = this;
-      const isBack = await this.#parts.recover().then(
-        () => true,
-        (error) => {
-          this.#cause = error;
-          return false;
-        },
-      );
-      if (isBack && this.isDown && failures === this.failures) this.#phase = 'grace';
+      try {
+        await recover();
+        if (failures === this.failures) this.#phase = 'grace';
+      } catch (error) {
+        cause = error;
+      }
       await sleep(this.isDown ? RETRY_DELAY : GRACE, undefined, { ref: false });
     }
     clearInterval(reporter);
-    if (this.#reported !== undefined) this.#endedAt = performance.now();
-    this.#reported = undefined;
-    this.#parts.connection.lastError = undefined;
+    if (reported) this.#endedAt = performance.now();
+    connection.lastError = undefined;
     this.#phase = 'up';
-    this.#parts.onOver();
-  }
-
-  /** Reports the outage once, and once more if it turns out to be one that waiting will not mend. */
-  #startReporting(): NodeJS.Timeout {
-    const { connection, reportError } = this.#parts;
-    const startedAt = performance.now();
-    const quietUntil = startedAt - this.#endedAt < AFTERMATH ? startedAt + AFTERMATH : startedAt;
-    const report = (): void => {
-      if (!this.isDown || performance.now() < quietUntil) return;
-      const cause = connection.lastError ?? this.#cause;
-      const problem = explain(cause);
-      connection.lastError = undefined;
-      const needsPerson = /password|ACL|memory|stored in format/.test(problem);
-      if (this.#reported !== undefined && (!needsPerson || problem === this.#reported)) return;
-      this.#reported = problem;
-      reportError(connection.failure(`${problem}. The fleet's tasks wait until that is mended`, cause));
-    };
-    return setInterval(report, REPORT_DELAY).unref();
+    onOver();
   }
 }

@@ -71,14 +71,9 @@ export class Records {
   async write(writes: Write[]): Promise<RecordText[]> {
     const { commands } = this.#connection;
     const { states, definitions, log, logCount } = this.#keys;
-    // A Redis that is full lets a script go on if its first write deletes something.
-    const removalsFirst = writes.toSorted((a, b) => Number(b.definition === 'null') - Number(a.definition === 'null'));
-    const texts = removalsFirst.flatMap(({ field, expected, state, definition }) => [
-      field,
-      expected,
-      state,
-      definition,
-    ]);
+    // A Redis that is full lets a script go on if its first write deletes something, so removals come first.
+    writes.sort((a, b) => Number(b.definition === 'null') - Number(a.definition === 'null'));
+    const texts = writes.flatMap(({ field, expected, state, definition }) => [field, expected, state, definition]);
     const work = (commands as unknown as WithScript).tickwellCompareAndSet(states, definitions, log, logCount, texts);
     const conflicts = await this.#connection.writing(work);
     return conflicts.map(([field, state, definition]) => ({ field, state, definition }));

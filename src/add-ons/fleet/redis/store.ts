@@ -58,12 +58,13 @@ export class Store {
     return this.#request(id, new Request(change, false));
   }
 
-  /** Brings every copy up to date, and writes back what Redis has lost. */
+  /** Brings every copy up to date, writes back what Redis has lost, and forgets the tasks that were removed long ago. */
   async sync(): Promise<void> {
     const states = await this.#parts.records.readStates();
     const ids = new Set([...this.#copies.keys(), ...[...states.keys()].map(decode)]);
-    const differing = [...ids].filter((id) => states.get(encode(id)) !== this.#copies.get(id)?.stored);
-    await Promise.all(differing.map((id) => this.#confirm(id)));
+    const differs = (id: string) => states.get(encode(id)) !== this.#copies.get(id)?.stored;
+    const stale = [...ids].filter((id) => differs(id) || hasExpired(this.get(id), this.#parts.now()));
+    await Promise.all(stale.map((id) => this.#confirm(id)));
   }
 
   /** Takes in an entry of the log. */
@@ -76,12 +77,6 @@ export class Store {
     const isWhole = text.definition !== '' || state.version === record.state.version;
     if (state.revision > record.state.revision && isWhole) this.#keep(id, this.#copyOf(text, state, record));
     else this.#confirm(id);
-  }
-
-  /** Deletes what is left of the tasks that were removed long ago. */
-  deleteExpired(): void {
-    const now = this.#parts.now();
-    for (const [id, { record }] of this.#copies) if (hasExpired(record, now)) this.#confirm(id);
   }
 
   /** Resolves when no change is left to write, nor any that follows from one. */

@@ -26,7 +26,7 @@ export class Replica {
   readonly #connection: Connection;
   readonly #keys: Keys;
   readonly #records: Records;
-  readonly #expiry = setInterval(() => this.store.deleteExpired(), EXPIRY_INTERVAL).unref();
+  readonly #expiry = setInterval(() => this.store.sync().catch(this.outages.report), EXPIRY_INTERVAL).unref();
   readonly #checker = setInterval(() => this.#check(), CHECK_INTERVAL).unref();
   readonly #undoShutdownStep: () => void;
   #isMigrated = false;
@@ -66,7 +66,6 @@ export class Replica {
       onError: this.outages.report,
     });
     await this.store.sync();
-    this.store.deleteExpired();
     if (!this.#isMigrated) this.#migrate();
   }
 
