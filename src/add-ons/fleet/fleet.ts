@@ -74,10 +74,8 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     async add(options) {
       const { id, definition, own } = readNewTask(options);
       const checkId = (): void => {
-        // Only a task with a handler is added twice on one replica, to replace it.
-        if ((own && (knownTasks.hasOwn(id) || adding.has(id))) || (timer.get(id) && !knownTasks.has(id))) {
-          conflict(label(id), 'that id is taken. Use another', 'DUPLICATE_TASK_ID');
-        }
+        const isTaken = knownTasks.isTaken(id, own) || (own && adding.has(id));
+        if (isTaken) conflict(label(id), 'that id is taken. Use another', 'DUPLICATE_TASK_ID');
       };
       checkId();
       if (own) adding.add(id);
@@ -108,10 +106,8 @@ export function createFleet(timer: TaskTimer, replica: Replica, connection: Conn
     async list() {
       checkOpen('fleet.list');
       await connection.within(store.sync());
-      return store.ids
-        .sort()
-        .flatMap((id) => extension.get(id) ?? [])
-        .map(listed);
+      const tasks = store.ids.sort().flatMap((id) => extension.get(id) ?? []);
+      return tasks.map(listed);
     },
     close() {
       closing ??= replica.close();

@@ -35,10 +35,6 @@ export class Fetcher {
     this.#parts = parts;
   }
 
-  get hasWork(): boolean {
-    return this.#work.size > 0;
-  }
-
   holds(number: number): boolean {
     return [...this.#held].some((job) => job.data.number === number);
   }

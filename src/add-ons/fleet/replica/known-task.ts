@@ -4,9 +4,8 @@ import type { FleetClock } from '../redis/fleet-clock.js';
 import type { Outages } from '../redis/outages.js';
 import type { Store } from '../redis/store.js';
 import type { OpenQueue } from '../redis/task-queue.js';
-import { farAhead, isFarAhead, needsOffer, offer, setBack } from '../tasks/offering.js';
+import { farAhead, isFarAhead, moveToLatest, needsOffer, offer, setBack } from '../tasks/offering.js';
 import { isOver, type TaskRecord, withState } from '../tasks/record.js';
-import type { Timetable } from '../tasks/timetable.js';
 import { Fetcher } from './fetcher.js';
 import { createLocalTask, type LocalTask, type Plan } from './local-task.js';
 import { Taker } from './taker.js';
@@ -57,9 +56,9 @@ export class KnownTask implements TurnTaker {
     this.taker = new Taker({
       change: (change) => parts.store.change(id, change),
       readyTask: () => (this.#isReady ? this.#local : undefined),
-      timetableFor: (record) => this.#timetableFor(record),
+      latest: (record, { number }) =>
+        this.#canChange(record) ? moveToLatest(record, number, this.plan.timetable, this.#now) : undefined,
       giveUpRuns: () => parts.extension.abort(this.task),
-      now: () => this.#now,
       failures: () => parts.outages.failures,
       reportError: (error) => parts.extension.reportError(error, this.task),
     });
@@ -149,8 +148,9 @@ export class KnownTask implements TurnTaker {
     return !this.#hasEndedHere || this.#now >= (this.plan.definition.stopDate ?? Infinity);
   }
 
-  #timetableFor(record: TaskRecord): Timetable | undefined {
-    return this.#isReady && record.definition === this.plan.definition ? this.plan.timetable : undefined;
+  /** A change is given the record as it is by then, whose definition may be newer than the plan. */
+  #canChange(record: TaskRecord): boolean {
+    return this.#isReady && record.definition === this.plan.definition;
   }
 
   get #needsOffer(): boolean {
@@ -192,10 +192,9 @@ export class KnownTask implements TurnTaker {
 
   async #offer(): Promise<void> {
     const { store, extension } = this.#parts;
-    await store.changeIfNeeded(this.#id, (current) => {
-      const timetable = this.#timetableFor(current);
-      return timetable ? offer(current, timetable, this.#now, extension.maxCatchUp) : current;
-    });
+    await store.changeIfNeeded(this.#id, (record) =>
+      this.#canChange(record) ? offer(record, this.plan.timetable, this.#now, extension.maxCatchUp) : record,
+    );
     // The replicas that have used the queue may all have gone.
     if (isOver(this.#record)) this.fetcher.deleteQueue();
   }

@@ -37,14 +37,9 @@ export class KnownTasks {
     ];
   }
 
-  /** Whether the task with this id in the timer is the fleet's. */
-  has(id: string): boolean {
-    return this.#byId.has(id);
-  }
-
-  /** Whether this replica has added the task with a callback. */
-  hasOwn(id: string): boolean {
-    return this.#own.has(id);
+  /** Whether a task with this id cannot be added. Only one with a handler is added twice, to replace it. */
+  isTaken(id: string, own: OwnParts | undefined): boolean {
+    return (!!own && this.#own.has(id)) || (!!this.#parts.timer.get(id) && !this.#byId.has(id));
   }
 
   /** This replica's plan for the task's present definition, if it has one. */
@@ -92,7 +87,7 @@ export class KnownTasks {
   check(): void {
     for (const known of [...this.#busy, ...this.#leaving]) {
       known.check();
-      if (!known.fetcher.hasWork && !this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
+      if (!this.#parts.store.get(known.task.id).state.open.length) this.#busy.delete(known);
     }
   }
 

@@ -3,7 +3,6 @@ import { label } from '../../../core/input/task-id.js';
 import { type Run, TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import type { Change } from '../redis/draft.js';
-import { moveToLatest } from '../tasks/offering.js';
 import type { Occurrence, Outcome, TaskRecord } from '../tasks/record.js';
 import {
   answerChallenge,
@@ -15,7 +14,6 @@ import {
   take,
   takeOver,
 } from '../tasks/taking.js';
-import type { Timetable } from '../tasks/timetable.js';
 import type { LocalTask } from './local-task.js';
 
 /** The ms that a runner has to answer a challenge. A lock can be lost by a replica that is alive, in a failover. */
@@ -31,10 +29,9 @@ interface Parts {
   change(change: Change): Promise<TaskRecord>;
   /** The task in the timer, if this replica may start a run of it now. */
   readyTask(): LocalTask | undefined;
-  /** The timetable for that record, if this replica may start a run of it now. */
-  timetableFor(record: TaskRecord): Timetable | undefined;
+  /** The record with that occurrence moved to the latest time that it can stand for, if this replica may run it now. */
+  latest(record: TaskRecord, key: OccurrenceKey): TaskRecord | undefined;
   giveUpRuns(): void;
-  now(): number;
   /** How often Redis has failed so far. */
   failures(): number;
   reportError(error: Error): void;
@@ -97,14 +94,14 @@ export class Taker {
 
   /** While another replica runs the occurrence and answers, this one keeps the job, and with it the lane. */
   async #becomeRunner(key: OccurrenceKey, token: string): Promise<TaskRecord> {
-    const { change, readyTask, timetableFor, now, failures } = this.#parts;
+    const { change, readyTask, latest, failures } = this.#parts;
     let failuresAtChallenge: number | undefined;
     for (;;) {
       const record = await change((current) => {
         // A runner that was cut off from Redis as we were has had no chance to answer.
         const step = failuresAtChallenge === failures() ? takeOver : take;
-        const timetable = timetableFor(current);
-        return timetable ? step(moveToLatest(current, key.number, timetable, now()), key, token) : current;
+        const moved = latest(current, key);
+        return moved ? step(moved, key, token) : current;
       });
       if ((findOpen(record, key)?.runner ?? token) === token || !readyTask()) return record;
       failuresAtChallenge = failures();
