@@ -87,8 +87,10 @@ export class Taker {
       else if (!occurrence.runner) this.#parts.change((current) => take(current, key, token));
       else if (occurrence.challenger) this.#parts.change((current) => answerChallenge(current, key, token));
     }
+    const oldest = record.state.open[0]?.number ?? Infinity;
     for (const { key, outcome } of this.#ended) {
-      if (findOpen(record, key)) this.#parts.change((current) => settle(current, key, outcome));
+      const isOpenAgain = key.number >= oldest && findOpen(record, key);
+      if (isOpenAgain) this.#parts.change((current) => settle(current, key, outcome));
     }
   }
 
