@@ -16,11 +16,8 @@ export type Format = (typeof Format)[keyof typeof Format];
 export async function readFormat(client: Client, keys: Keys, ifMissing: Format): Promise<Format> {
   await client.set(keys.format, ifMissing, 'NX');
   const stored = await client.get(keys.format);
-  const known = Object.values(Format).find((format) => format === stored);
-  return (
-    known ??
-    conflict('joinFleet', `the fleet is stored in format ${show(stored)}, but this tickwell knows 1 and 2. Upgrade it`)
-  );
+  if (Object.values(Format).includes(stored as Format)) return stored as Format;
+  conflict('joinFleet', `the fleet is stored in format ${show(stored)}, but this tickwell knows 1 and 2. Upgrade it`);
 }
 
 /** Moves the format one step on, unless another replica has. */

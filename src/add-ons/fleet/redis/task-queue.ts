@@ -3,7 +3,7 @@
 // Only this file calls BullMQ. Each "Assumes" marks what its manual does not promise, and has a test of that name.
 import { randomUUID } from 'node:crypto';
 import type * as BullMQ from 'bullmq';
-import type { OccurrenceKey } from '../tasks/taking.js';
+import type { OccurrenceKey } from '../tasks/record.js';
 import type { Client } from './address.js';
 import { encode, type Keys } from './keys.js';
 
@@ -16,6 +16,8 @@ export const CHECK_INTERVAL = LOCK / 5;
 
 /** A job that this replica has the lock of. */
 export type HeldJob = BullMQ.Job<OccurrenceKey> & { token: string };
+
+export type TaskQueue = ReturnType<typeof taskQueueOf>;
 
 /** Gives the queue with that number of a task. */
 export type OpenQueue = (id: string, number: number) => TaskQueue;
@@ -44,7 +46,12 @@ export function queueOpener(bullmq: typeof BullMQ, client: Client, keys: Keys): 
   const shared = bullmq.createRedisBackend('shared', options);
   // The connection reports its own errors.
   shared.on('error', () => {});
-  return (id, number) => new TaskQueue(bullmq, id, number, options, shared);
+  return (id, number) => {
+    const name = `${encode(id)}.${number}`;
+    const backend = shared.forQueue(name) as never;
+    const queue = new bullmq.Queue(name, options, () => backend);
+    return taskQueueOf(number, queue, new bullmq.Worker(name, null, options, () => backend), bullmq.Job);
+  };
 }
 
 /** Assumes: an error has a negative code if the job or its lock is gone. The record decides what follows from that. */
@@ -53,71 +60,54 @@ function unlessGone(error: unknown): undefined {
   return undefined;
 }
 
-export class TaskQueue {
-  readonly number: number;
-  readonly #bullmq: typeof BullMQ;
-  readonly #queue: BullMQ.Queue<OccurrenceKey>;
-  readonly #worker: BullMQ.Worker<OccurrenceKey>;
+function taskQueueOf(number: number, queue: BullMQ.Queue, worker: BullMQ.Worker, Job: typeof BullMQ.Job) {
+  return {
+    number,
 
-  constructor(
-    bullmq: typeof BullMQ,
-    id: string,
-    number: number,
-    options: BullMQ.WorkerOptions,
-    shared: BullMQ.IQueueBackend,
-  ) {
-    const name = `${encode(id)}.${number}`;
-    const backend = shared.forQueue(name) as never;
-    this.number = number;
-    this.#bullmq = bullmq;
-    this.#queue = new bullmq.Queue(name, options, () => backend);
-    this.#worker = new bullmq.Worker(name, null, options, () => backend);
-  }
+    /** Assumes: `setQueueMeta` stores the queue's options again. BullMQ does so only once, and Redis may lose them. */
+    async setLanes(lanes: number): Promise<void> {
+      await Promise.all([queue.setGlobalConcurrency(lanes), queue.getBackend().setQueueMeta(queue.metaValues)]);
+    },
 
-  /** Assumes: `setQueueMeta` stores the queue's options again. BullMQ does so only once, and Redis may lose them. */
-  async setLanes(lanes: number): Promise<void> {
-    const queue = this.#queue;
-    await Promise.all([queue.setGlobalConcurrency(lanes), queue.getBackend().setQueueMeta(queue.metaValues)]);
-  }
+    /** BullMQ passes over those that it has already. */
+    async add(occurrences: OccurrenceKey[]): Promise<void> {
+      const add = ({ number, time }: OccurrenceKey) =>
+        queue.add('run', { number, time }, { jobId: `${number}@${time}`, removeOnComplete: true });
+      await Promise.all(occurrences.map(add));
+    },
 
-  /** BullMQ passes over those that it has already. */
-  async add(occurrences: OccurrenceKey[]): Promise<void> {
-    const add = ({ number, time }: OccurrenceKey) =>
-      this.#queue.add('run', { number, time }, { jobId: `${number}@${time}`, removeOnComplete: true });
-    await Promise.all(occurrences.map(add));
-  }
+    /** Locks the next job, if one waits and a lane is free. */
+    fetch(): Promise<HeldJob | undefined> {
+      return worker.getNextJob(randomUUID().slice(-12), { block: false }) as Promise<HeldJob | undefined>;
+    },
 
-  /** Locks the next job, if one waits and a lane is free. */
-  fetch(): Promise<HeldJob | undefined> {
-    return this.#worker.getNextJob(randomUUID().slice(-12), { block: false }) as Promise<HeldJob | undefined>;
-  }
+    async renew(job: HeldJob): Promise<void> {
+      await job.extendLock(job.token, LOCK);
+    },
 
-  async renew(job: HeldJob): Promise<void> {
-    await job.extendLock(job.token, LOCK);
-  }
+    /** Ends a job, and may fetch the next. Assumes: `moveToCompleted` gives that one's data and id. */
+    async finish(job: HeldJob, { fetchNext }: { fetchNext: boolean }): Promise<HeldJob | undefined> {
+      const [json, id] = (await job.moveToCompleted(undefined, job.token, fetchNext).catch(unlessGone)) || [];
+      return json ? Object.assign(Job.fromJSON(worker, json, id), { token: job.token }) : undefined;
+    },
 
-  /** Ends a job, and may fetch the next. Assumes: `moveToCompleted` gives that one's data and id. */
-  async finish(job: HeldJob, { fetchNext }: { fetchNext: boolean }): Promise<HeldJob | undefined> {
-    const [json, id] = (await job.moveToCompleted(undefined, job.token, fetchNext).catch(unlessGone)) || [];
-    return json ? Object.assign(this.#bullmq.Job.fromJSON(this.#worker, json, id), { token: job.token }) : undefined;
-  }
+    /** Puts a job back at the front. */
+    async giveBack(job: HeldJob): Promise<void> {
+      await job.moveToWait(job.token).catch(unlessGone);
+    },
 
-  /** Puts a job back at the front. */
-  async giveBack(job: HeldJob): Promise<void> {
-    await job.moveToWait(job.token).catch(unlessGone);
-  }
+    /** Counts the jobs. Assumes: `moveStalledJobsToWait` puts back those that two calls in a row find without a lock. */
+    async check(): Promise<{ waiting: number; active: number }> {
+      await queue.getBackend().moveStalledJobsToWait();
+      const { wait = 0, active = 0 } = await queue.getJobCounts('wait', 'active');
+      return { waiting: wait, active };
+    },
 
-  /** Counts the jobs. Assumes: `moveStalledJobsToWait` puts back those that two calls in a row find without a lock. */
-  async check(): Promise<{ waiting: number; active: number }> {
-    await this.#queue.getBackend().moveStalledJobsToWait();
-    const { wait = 0, active = 0 } = await this.#queue.getJobCounts('wait', 'active');
-    return { waiting: wait, active };
-  }
-
-  /** Deletes all its keys. Assumes: `obliterate` says "non-paused" if another replica has just done so. */
-  async destroy(): Promise<void> {
-    await this.#queue.obliterate({ force: true }).catch((error) => {
-      if (!/non-paused/.test(error.message)) throw error;
-    });
-  }
+    /** Deletes all its keys. Assumes: `obliterate` says "non-paused" if another replica has just done so. */
+    async destroy(): Promise<void> {
+      await queue.obliterate({ force: true }).catch((error) => {
+        if (!/non-paused/.test(error.message)) throw error;
+      });
+    },
+  };
 }

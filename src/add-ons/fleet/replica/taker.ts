@@ -3,17 +3,8 @@ import { label } from '../../../core/input/task-id.js';
 import { type Run, TaskTimerError } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import type { Change } from '../redis/draft.js';
-import type { Occurrence, Outcome, TaskRecord } from '../tasks/record.js';
-import {
-  answerChallenge,
-  findOpen,
-  type OccurrenceKey,
-  reasonToSkip,
-  release,
-  settle,
-  take,
-  takeOver,
-} from '../tasks/taking.js';
+import type { Occurrence, OccurrenceKey, Outcome, TaskRecord } from '../tasks/record.js';
+import { answerChallenge, findOpen, reasonToSkip, release, settle, take, takeOver } from '../tasks/taking.js';
 import type { LocalTask } from './local-task.js';
 
 /** The ms that a runner has to answer a challenge. A lock can be lost by a replica that is alive, in a failover. */
@@ -65,7 +56,7 @@ export class Taker {
     // A job that has come out of order is dropped. The next check adds it again, in its place.
     if (occurrence.runner !== token) return local !== undefined;
 
-    const result = local && (await this.#runOrSkip(local, record, occurrence, token));
+    const result = local && (await this.#runOrSkip(local, record, occurrence));
     if (!result) {
       await this.#parts.change((current) => release(current, key, token));
       return false;
@@ -112,14 +103,10 @@ export class Taker {
   }
 
   /** Resolves with `null` if the timer cannot run it. */
-  async #runOrSkip(
-    { task, controlled }: LocalTask,
-    record: TaskRecord,
-    occurrence: Occurrence,
-    token: string,
-  ): Promise<Run | 'skipped' | null> {
+  async #runOrSkip(local: LocalTask, record: TaskRecord, occurrence: Occurrence): Promise<Run | 'skipped' | null> {
+    const { task, controlled } = local;
     const time = occurrence.movedTo ?? occurrence.time;
-    const { missed = 0, takes, takeovers = 0, isManual } = occurrence;
+    const { missed = 0, takes, takeovers = 0, isManual, runner = '' } = occurrence;
     if (takes === 1) controlled.skip('late', missed);
     if (takeovers > MAX_TAKEOVERS) {
       const problem = `the run for ${new Date(time).toJSON()} is given up, since ${takeovers} replicas have died during it`;
@@ -139,7 +126,7 @@ export class Taker {
       isTakeover: takeovers > 0,
       signal: abort.signal,
     });
-    const running = { key: occurrence, token, abort, run };
+    const running = { key: occurrence, token: runner, abort, run };
     this.#running.add(running);
     const result = await run;
     this.#running.delete(running);

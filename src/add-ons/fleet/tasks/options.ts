@@ -2,7 +2,7 @@
 import { conflict, isObject, readOptions, readText, refuse, show } from '../../../core/input/readers.js';
 import { label, readId } from '../../../core/input/task-id.js';
 import { OPTION_NAMES } from '../../../core/timer/task-settings.js';
-import { type Retry, type Schedule, Task, type TaskCallback, type TaskOptions } from '../../../index.js';
+import { type Retry, type Schedule, Task, type TaskOptions } from '../../../index.js';
 import { messageOf } from '../../shared/errors.js';
 import { sourceOf } from '../../shared/schedule-source.js';
 import { type Definition, fingerprintOf } from './definition.js';
@@ -47,17 +47,11 @@ export type FleetTaskOptions<TData = unknown> = SharedOptions<TData> & { id: str
   );
 
 /** What `fleet.update` takes. `null` sets an option back to its default. */
-export type FleetTaskChanges<TData = unknown> = {
-  [Name in keyof SharedOptions]?: SharedOptions<TData>[Name] | null;
-} & {
-  handler?: string | null;
-};
+export type FleetTaskChanges<TData = unknown> = Clearable<SharedOptions<TData> & { handler: string }>;
+type Clearable<Options> = { [Name in keyof Options]?: Options[Name] | null };
 
 /** The parts of a task that stay on the replica that added it with a `callback`. */
-export interface OwnParts {
-  callback: TaskCallback;
-  data: unknown;
-  schedule: Schedule | undefined;
+export interface OwnParts extends Pick<Task, 'callback' | 'data' | 'schedule'> {
   /** The parts of `retry` that are functions. */
   retry: Partial<Retry>;
   /** The definition that came with them. */

@@ -31,6 +31,9 @@ export interface Occurrence {
   takeovers?: number;
 }
 
+/** Names an occurrence. The number alone may be given out twice if Redis loses writes. */
+export type OccurrenceKey = Pick<Occurrence, 'number' | 'time'>;
+
 /** How a run ended. */
 export interface Outcome {
   /** When it was due, in epoch ms. */

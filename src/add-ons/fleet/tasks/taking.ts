@@ -1,9 +1,6 @@
 // What happens to an occurrence from the moment BullMQ hands its job to a replica. `token` names that job's lock.
 import { lanesOf } from './definition.js';
-import { type Occurrence, type Outcome, type TaskRecord, withPastAt, withState } from './record.js';
-
-/** Names an occurrence. The number alone may be given out twice if Redis loses writes. */
-export type OccurrenceKey = Pick<Occurrence, 'number' | 'time'>;
+import { type Occurrence, type OccurrenceKey, type Outcome, type TaskRecord, withPastAt, withState } from './record.js';
 
 export function findOpen({ state }: TaskRecord, { number, time }: OccurrenceKey): Occurrence | undefined {
   return state.open.find((occurrence) => occurrence.number === number && occurrence.time === time);
