@@ -42,9 +42,7 @@ export class Connection {
     this.commands = createClient(clients, address);
     this.blocking = createClient(clients, address);
     for (const client of [this.commands, this.blocking]) {
-      client.on('error', (error) => {
-        this.lastError = error;
-      });
+      client.on('error', (error) => (this.lastError = error));
       client.on('close', () => this.onLost('the connection closed'));
     }
   }

@@ -67,8 +67,8 @@ export class Records {
     if (commands.status !== 'ready') await new Promise((resolve) => commands.once('ready', resolve));
   }
 
-  /** Makes the writes and logs them. For each that did not find what it expected, it returns what is stored. */
-  async write(writes: Write[]): Promise<RecordText[]> {
+  /** Makes the writes and logs them. For each that did not find what it expected, it gives what is stored, by field. */
+  async write(writes: Write[]): Promise<Map<string, RecordText>> {
     const { commands } = this.#connection;
     const { states, definitions, log, logCount } = this.#keys;
     // A Redis that is full lets a script go on if its first write deletes something, so removals come first.
@@ -76,7 +76,7 @@ export class Records {
     const texts = writes.flatMap(({ field, expected, state, definition }) => [field, expected, state, definition]);
     const work = (commands as unknown as WithScript).tickwellCompareAndSet(states, definitions, log, logCount, texts);
     const conflicts = await this.#connection.writing(work);
-    return conflicts.map(([field, state, definition]) => ({ field, state, definition }));
+    return new Map(conflicts.map(([field, state, definition]) => [field, { field, state, definition }]));
   }
 
   /** A Redis that is empty, or has just started, may have lost what other replicas know, such as that a task has run. */

@@ -136,11 +136,10 @@ export class Store {
     return drafts;
   }
 
-  #conclude(drafts: Draft[], conflicts: RecordText[]): void {
-    const storedByField = new Map(conflicts.map((text) => [text.field, text]));
+  #conclude(drafts: Draft[], conflicts: Map<string, RecordText>): void {
     for (const draft of drafts) {
       const { id, record, base } = draft;
-      const stored = storedByField.get(draft.field);
+      const stored = conflicts.get(draft.field);
       if (stored) {
         this.#tryAgain(draft);
         this.#learn(draft, stored);

@@ -1,10 +1,11 @@
+import { label } from '../../../core/input/task-id.js';
 import type { Extension } from '../../../core/timer/extension.js';
-import type { Task, TaskTimer } from '../../../index.js';
+import { type Task, type TaskTimer, TaskTimerError } from '../../../index.js';
 import type { FleetClock } from '../redis/fleet-clock.js';
 import type { Outages } from '../redis/outages.js';
 import type { Store } from '../redis/store.js';
 import type { OpenQueue } from '../redis/task-queue.js';
-import { farAhead, isFarAhead, moveToLatest, needsOffer, offer, setBack } from '../tasks/offering.js';
+import { isFarAhead, moveToLatest, needsOffer, offer, setBack } from '../tasks/offering.js';
 import { isOver, type TaskRecord, withState } from '../tasks/record.js';
 import { Fetcher } from './fetcher.js';
 import { createLocalTask, type LocalTask, type Plan } from './local-task.js';
@@ -185,9 +186,11 @@ export class KnownTask implements TurnTaker {
   async #setBack(): Promise<void> {
     const { store, extension, clock } = this.#parts;
     this.#hasSetBack = true;
-    const error = farAhead(this.#id, this.#record);
+    const mark = new Date(this.#record.state.offered).toJSON();
+    const problem = `the fleet has been at ${mark}, so a replica's clock is or was wrong`;
     await store.changeIfNeeded(this.#id, (record) => setBack(record, this.#now, this.#now + clock.maxAhead));
-    extension.reportError(error, this.task);
+    const message = `${label(this.#id)}: ${problem}. Times that ran early do not run again.`;
+    extension.reportError(new TaskTimerError('INVALID_DATE_RANGE', message), this.task);
   }
 
   async #offer(): Promise<void> {

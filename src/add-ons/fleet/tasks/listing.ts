@@ -6,15 +6,10 @@ import { Timetable } from './timetable.js';
 /** A task's options, without those that have their default. Durations are in ms, and dates in epoch ms. */
 export interface ListedDefinition extends Omit<Definition, 'schedule'> {
   /** What it was made from: the pattern of `cron()`, the period of `repeat()`, or a fingerprint of the app's own. */
-  schedule?: {
-    cron?: string;
-    repeat?: number;
-    from?: number | string;
-    timezone?: string;
-    utcOffset?: number;
-    custom?: string;
-  };
+  schedule?: Partial<ScheduleWith<'cron'> & ScheduleWith<'repeat'> & ScheduleWith<'custom'>>;
 }
+
+type ScheduleWith<Field extends string> = Extract<Definition['schedule'], Record<Field, unknown>>;
 
 /** A task as `fleet.list()` gives it. */
 export interface ListedTask {

@@ -1,8 +1,6 @@
 // Turns the times that have come due into occurrences. Going by the fleet's `offered` mark, rather than by this
 // replica's own last time, makes a normal run, an outage and a restart one and the same case.
 
-import { label } from '../../../core/input/task-id.js';
-import { TaskTimerError } from '../../../index.js';
 import { adoptFormat1 } from './adoption.js';
 import { lanesOf } from './definition.js';
 import { remove } from './editing.js';
@@ -15,12 +13,6 @@ const MAX_WAITING = 100;
 /** Whether the task's mark lies beyond `limit`, where only a wrong clock can have put it. */
 export function isFarAhead({ definition, state }: TaskRecord, limit: number): boolean {
   return definition?.at === undefined && state.offered > limit;
-}
-
-/** The error for a record that is far ahead. */
-export function farAhead(id: string, { state }: TaskRecord): TaskTimerError {
-  const problem = `the fleet has been at ${new Date(state.offered).toJSON()}, so a replica's clock is or was wrong`;
-  return new TaskTimerError('INVALID_DATE_RANGE', `${label(id)}: ${problem}. Times that ran early do not run again.`);
 }
 
 /** Moves the mark back to now, if a wrong clock has passed over times that are still to come. */
