@@ -73,6 +73,18 @@ describeWith(REDIS, 'redis-server', 'a fleet on manual clocks', () => {
     expect(right.events().slice(1)).toEqual(Array(2).fill('taskSkipped a cancelled 1'));
   });
 
+  it('runs on time what a wrong clock has made due, but has not started', async (context) => {
+    const first = await join(context, { every: '5h', startDate: EPOCH + 300 * MINUTE });
+    await first.fleet.close();
+    const time = EPOCH + 300 * MINUTE;
+    const state = { ...(await first.state()), offered: time, since: time, count: 1, open: [{ number: 1, time }] };
+    await server.client.hset(`${first.prefix}:states`, 'a', JSON.stringify(state));
+    const { events, pass, minutes, runs } = await join(context, { every: '5h', startDate: time });
+    await eventually(() => [events(), runs]).toEqual([['error a INVALID_DATE_RANGE'], []]);
+    await pass(300);
+    await eventually(minutes).toEqual([300]);
+  });
+
   it('runs an `at` task once for good, and completes only afterwards', async (context) => {
     const first = await join(context, { at: EPOCH - MINUTE }, { stopOnCompleted: true });
     await first.pass(0);

@@ -17,9 +17,13 @@ export function isFarAhead({ definition, state }: TaskRecord, limit: number): bo
 
 /** Moves the mark back to now, if a wrong clock has passed over times that are still to come. */
 export function setBack(record: TaskRecord, now: number, limit: number): TaskRecord {
-  const { offered, since = offered } = record.state;
+  const { offered, since = offered, open } = record.state;
   if (!isFarAhead(record, limit) || since <= limit) return record;
-  return withState(record, { offered: now, since: undefined, busy: undefined, early: [since, offered] });
+  // Those that have not started are made again when their time comes.
+  const dropped = open.filter(({ time, runner, isManual }) => time > limit && !runner && !isManual);
+  const early: [number, number] = [since, dropped[0] ? dropped[0].time - 1 : offered];
+  const kept = open.filter((occurrence) => !dropped.includes(occurrence));
+  return withState(record, { offered: now, since: undefined, busy: undefined, early, open: kept });
 }
 
 /** A quick test of whether `offer` may have anything to do. */
