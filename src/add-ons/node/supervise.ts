@@ -52,6 +52,8 @@ async function endedWithService(child: ChildProcess, group: ProcessGroup, task: 
 
 async function seeOut(child: ChildProcess, group: ProcessGroup, { task, hasFinished }: Purpose): Promise<Exit> {
   const { run, signal } = task;
+  // A run on a timer that had already stopped, by `runNow()`, cannot tell by the timer that the service is stopping.
+  const beganOnStoppedTimer = isTimerStopped(task);
   const stop = (): void => group.stop();
   signal.addEventListener('abort', stop);
   const closed = new Promise((resolve) => child.once('close', resolve));
@@ -59,7 +61,7 @@ async function seeOut(child: ChildProcess, group: ProcessGroup, { task, hasFinis
   const { exitCode: code, signalCode } = child;
   let wasAborted = signal.aborted;
   await wait(PIPE_GRACE, closed);
-  if (!wasAborted && !hasFinished?.() && (await endedWithService(child, group, task))) {
+  if (!wasAborted && !beganOnStoppedTimer && !hasFinished?.() && (await endedWithService(child, group, task))) {
     abortRun(task, run);
     wasAborted = true;
   }

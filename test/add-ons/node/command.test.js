@@ -52,6 +52,13 @@ describe.concurrent('command', () => {
     expect(error).toMatchObject({ code: 'PROCESS_FAILED', ...facts });
   });
 
+  it('does not take a SIGTERM for a shutdown, if the timer had stopped before the run', async () => {
+    const timer = new lib.TaskTimer({ silentErrors: true });
+    timer.add({ id: 'a', every: '1d', callback: lib.command('sh', ['-c', 'exit 143']) });
+    const { aborted, error } = await timer.start().stop().get('a').runNow();
+    expect([aborted, error?.exitCode]).toEqual([false, 143]);
+  });
+
   /** Times a script out, once it has made the file `ready`. Gives its folder, and the error as a listener saw it. */
   async function timeOut(script) {
     const [cwd, clock] = [folderWith({ 'job.sh': script }), new lib.ManualClock()];
