@@ -1,4 +1,5 @@
 // Brings an error from a job's process to its parent. Node's own copying would drop its fields.
+import { inspect } from 'node:util';
 
 /** An error as it is sent. */
 export interface ErrorFacts {
@@ -38,7 +39,8 @@ const factsOf = (thrown, depth = 0, budget = { errors: MAX_ERRORS }) => {
   const error = Object(thrown) === thrown ? thrown : {};
   const names = ['name', 'message', 'stack', 'code', ...Object.keys(error)].filter((name) => name !== 'cause');
   const facts = { fields: copyFields(error, names, new Map(), 0) };
-  facts.fields.message ??= attempt(() => String(thrown));
+  const text = attempt(() => String(thrown ?? 'The job threw or rejected with ' + thrown + ' in place of an error.'));
+  if (text !== '[object Object]') facts.fields.message ??= text;
   const inner = (each) => (depth < MAX_DEPTH && budget.errors-- > 0 ? factsOf(each, depth + 1, budget) : undefined);
   attempt(() => {
     if (error.cause != null) facts.cause = inner(error.cause);
@@ -51,7 +53,11 @@ const factsOf = (thrown, depth = 0, budget = { errors: MAX_ERRORS }) => {
 /** Makes an error again from what the child sent. Its causes tell the timer whether an abort led to it. */
 export function toError({ fields, cause, errors }: ErrorFacts): Error {
   const options = cause && { cause: toError(cause) };
-  if (!errors) return Object.assign(new Error('', options), fields);
+  if (!errors) {
+    // An object that was thrown in place of an error may have no message.
+    const message = fields.message ?? inspect(fields, { breakLength: Infinity, compact: true });
+    return Object.assign(new Error('', options), fields, { message });
+  }
   const inner = errors.map(toError);
   // Node gives no message to the error of a connection that has failed on each of a host's addresses.
   const message = fields.message || [...new Set(inner.map((error) => error.message))].join('; ');

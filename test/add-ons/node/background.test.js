@@ -41,6 +41,12 @@ describe.concurrent('background', () => {
     ['export default () => Promise.reject("text")', { message: 'text' }],
     ['\n\nconst = 1', { name: 'SyntaxError', message: "Unexpected token '=' (at job.mjs:3)" }],
     ['export default () => Promise.reject({ status: 401, message: "no" })', { message: 'no', status: 401 }],
+    ['export default () => Promise.reject({ status: 500 })', { message: '{ status: 500 }', status: 500 }],
+    ['export default () => Promise.reject()', { message: expect.stringMatching(/undefined in place of an error/) }],
+    [
+      'export default () => { throw new Error("no", { cause: { status: 401 } }) }',
+      { cause: { message: '{ status: 401 }', status: 401 } },
+    ],
     ['export const other = 1', { message: expect.stringMatching(/job\.mjs must export a function/) }],
     ['export default () => () => {}', { message: expect.stringMatching(/could not be cloned/) }],
     [
