@@ -20,10 +20,7 @@ export const readClosables: Reader<Closable[]> = (value, name) =>
 /** Follows the HTTP server that an item is, or that it has, as a Fastify app does. */
 function followServer(item: Closable): ServerCloser | undefined {
   const server = isHttpServer(item) ? item : Object(item).server;
-  if (!isHttpServer(server)) return undefined;
-  const closer = new ServerCloser(server);
-  if (server !== item) closer.includeTwins();
-  return closer;
+  return isHttpServer(server) ? new ServerCloser(server) : undefined;
 }
 
 /** What a shutdown closes besides the timer. */

@@ -2,41 +2,47 @@
 // slow client is still receiving, and waits for connections that are kept alive, or were opened and never used.
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Http2Session } from 'node:http2';
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** The ms between two looks at the replies. */
 const POLL = 20;
+/** Node tells here of each HTTP/1 request, whichever server gets it, and whichever event that emits for it. */
 const EVERY_REQUEST = 'http.server.request.start';
 
-/** Whether a value is a server of `node:http` or `node:https`. */
-export function isHttpServer(value: unknown): value is Server {
-  return typeof Object(value).closeAllConnections === 'function';
+/** One of `node:http2` lacks these two methods. */
+type HttpServer = NetServer & Partial<Pick<Server, 'closeIdleConnections' | 'closeAllConnections'>>;
+
+const isHttp2Server = (value: unknown): boolean => value instanceof NetServer && 'updateSettings' in value;
+
+/** Whether a value is a server of `node:http`, `node:https` or `node:http2`. */
+export function isHttpServer(value: unknown): value is HttpServer {
+  return typeof Object(value).closeAllConnections === 'function' || isHttp2Server(value);
 }
 
 /** Follows the replies of a server, so that it can be closed once they have finished. */
 export class ServerCloser {
-  readonly #server: Server;
-  /** The newest reply on each open connection. Those before it finish first. */
+  readonly #server: HttpServer;
+  /** The newest reply on each open HTTP/1 connection. Those before it finish first. */
   readonly #replies = new Map<Socket, ServerResponse>();
+  /** The open HTTP/2 connections. One that is told to close first finishes its replies. */
+  readonly #sessions = new Set<Http2Session>();
   #port: number | undefined;
   #isClosing = false;
 
-  constructor(server: Server) {
+  constructor(server: HttpServer) {
     this.#server = server;
-    // Ahead of the app's listener, which may send the headers at once.
-    server.prependListener('request', this.#follow);
-  }
-
-  /** Also follows other servers on the same port. Fastify makes one for each address of `localhost`. */
-  includeTwins(): void {
-    subscribe(EVERY_REQUEST, this.#followTwin);
+    subscribe(EVERY_REQUEST, this.#followOnPort);
+    if (isHttp2Server(server)) server.on('session', this.#followSession);
+    // For runtimes without that channel. It is ahead of the app's listener, which may send the headers at once.
+    else server.prependListener('request', this.#follow);
   }
 
   /** Stops following, and leaves the server as it is. */
   release(): void {
-    this.#server.off('request', this.#follow);
-    unsubscribe(EVERY_REQUEST, this.#followTwin);
+    unsubscribe(EVERY_REQUEST, this.#followOnPort);
+    this.#server.off('session', this.#followSession).off('request', this.#follow);
   }
 
   /** Takes no new requests, and resolves once the replies have finished. */
@@ -45,12 +51,14 @@ export class ServerCloser {
     this.#isClosing = true;
     NetServer.prototype.close.call(server);
     for (const reply of this.#replies.values()) reply.shouldKeepAlive = false;
-    for (let open = this.#openReplies(); open.length; open = this.#openReplies()) {
+    for (let open = this.#openReplies(); open.length || this.#sessions.size; open = this.#openReplies()) {
+      for (const session of this.#sessions) session.close();
       // Node takes a connection for idle as soon as its reply has ended, though that may not have been sent yet.
-      if (!open.some((reply) => reply.writableEnded)) server.closeIdleConnections();
+      if (!open.some((reply) => reply.writableEnded)) server.closeIdleConnections?.();
       await sleep(POLL);
     }
-    server.closeAllConnections();
+    if (server.closeAllConnections) server.closeAllConnections();
+    else for (const socket of this.#replies.keys()) socket.destroy();
   }
 
   #openReplies(): ServerResponse[] {
@@ -63,14 +71,19 @@ export class ServerCloser {
     this.#replies.set(socket, reply);
   };
 
-  readonly #followTwin = (message: unknown): void => {
+  /** Other servers on the same port count too, since Fastify makes one for each address of `localhost`. */
+  readonly #followOnPort = (message: unknown): void => {
     const { server, request, response } = message as {
-      server: Server;
+      server: HttpServer;
       request: IncomingMessage;
       response: ServerResponse;
     };
     this.#port ??= (this.#server.address() as AddressInfo | null)?.port;
-    if (server !== this.#server && this.#port && request.socket.localPort === this.#port)
-      this.#follow(request, response);
+    const isOnPort = this.#port && request.socket.localPort === this.#port;
+    if (server === this.#server || isOnPort) this.#follow(request, response);
+  };
+
+  readonly #followSession = (session: Http2Session): void => {
+    this.#sessions.add(session.once('close', () => this.#sessions.delete(session)));
   };
 }

@@ -1,6 +1,7 @@
 // Real servers in the list `close` of shutdownOnSignal, with clients that keep their connections alive.
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
+import { connect } from 'node:http2';
 import { createConnection } from 'node:net';
 import { buffer, text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -17,8 +18,8 @@ afterAll(() => {
   packed?.remove();
 });
 
-const fastifyOn = (host) => `
-  const closable = (await import('fastify')).default().get('/*', (request, reply) => void answer(request.raw, reply.hijack().raw));
+const fastifyOn = (host, options = '') => `
+  const closable = (await import('fastify')).default(${options}).get('/*', (request, reply) => void answer(request.raw, reply.hijack().raw));
   await closable.listen({ port: 0, host: '${host}' });
   const { server } = closable;`;
 const listening = (app) => `
@@ -109,6 +110,31 @@ describe.concurrent.each(Object.entries(SERVERS))('%s', (_, setUp) => {
     await clients;
     expect([await child.ended, ...new Set(replies)]).toEqual([0, 'begun, finished']);
   });
+});
+
+it.concurrent('finishes a reply that a listener of checkContinue makes', async () => {
+  const setUp = listening(`(await import('node:http')).createServer().on('checkContinue', answer)`);
+  const { child, address } = await startServer(setUp, `response.write('a'); afterSignal(600, () => response.end('b'))`);
+  const [response] = await once(get({ ...address, headers: { expect: '100-continue' } }), 'response');
+  child.kill('SIGTERM');
+  expect([await text(response), await child.ended]).toEqual(['ab', 0]);
+});
+
+it.concurrent.each([
+  ['node:http2', listening(`(await import('node:http2')).createServer(answer)`)],
+  ['Fastify', fastifyOn('127.0.0.1', '{ http2: true }')],
+])('finishes an HTTP/2 reply of %s, and does not wait for an idle connection', async (_, setUp) => {
+  const { child, address } = await startServer(
+    setUp,
+    `response.write('a'); afterSignal(600, () => { console.log('replied'); response.end('b') })`,
+  );
+  const [idle, busy] = [0, 1].map(() => connect(`http://${address.host}:${address.port}`));
+  await text(idle.request({ ':path': '/quick' }));
+  const reply = busy.request();
+  await once(reply, 'response');
+  child.kill('SIGTERM');
+  expect([await text(reply), await child.ended]).toEqual(['ab', 0]);
+  expect(child.output).toMatch(/replied\npool closed\n$/);
 });
 
 describe.concurrent('a reply that never ends', () => {
