@@ -62,7 +62,8 @@ export class ServerCloser {
   }
 
   #openReplies(): ServerResponse[] {
-    return [...this.#replies.values()].filter((reply) => !reply.writableFinished);
+    // On Node 20, `expose` turns a request into a WebSocket after we have heard of it. That one never gets a reply.
+    return [...this.#replies.values()].filter((reply) => !reply.writableFinished && !Object(reply.req).upgrade);
   }
 
   readonly #follow = ({ socket }: IncomingMessage, reply: ServerResponse): void => {

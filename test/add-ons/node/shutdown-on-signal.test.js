@@ -230,4 +230,19 @@ describe.concurrent('the option close', () => {
     child.kill('SIGTERM');
     expect([await reply, await child.ended]).toMatchObject([{ reason: 'manual', aborted: false }, 0]);
   });
+
+  it("does not take a remote client on the app's server for a reply", async ({ onTestFinished }) => {
+    const token = 'a token for the tests';
+    const child = startProgram(`
+      const timer = new TaskTimer().start();
+      const server = (await load('node:http')).createServer().listen(0, '127.0.0.1');
+      await (await load('node:events')).once(server, 'listening');
+      const remote = await (await load('tickwell/remote')).expose(timer, { token: '${token}', server });
+      lib.shutdownOnSignal(timer, { close: [server, remote] });
+      console.log('ws://127.0.0.1:' + server.address().port + '/tickwell');`);
+    const client = await connect((await child.printed(/ws:\S+/))[0], { token });
+    onTestFinished(() => client.close());
+    child.kill('SIGTERM');
+    expect(await child.ended).toBe(0);
+  });
 });
