@@ -58,7 +58,8 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
 
   begin(task: Task & { policies: Policies }, due: DueRun, stopwatch: Stopwatch): void {
     this.task = task;
-    this.due = due;
+    // Storing a new object in an old one is dear, and the runs of a tick share theirs.
+    if (this.due !== due) this.due = due;
     this.policies = task.policies;
     this.start = this.attemptStart = stopwatch.now;
     this.startedAt = stopwatch.date;
