@@ -3,7 +3,7 @@ import { it } from 'vitest';
 import { ROOT, run, until } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
 import { REDIS } from '../../support/redis.js';
-import { onOneRedis } from './processes.js';
+import { onOneRedis, series } from './processes.js';
 
 const DELETE_ALL = `for _, key in ipairs(redis.call('KEYS', ARGV[1])) do redis.call('DEL', key) end`;
 
@@ -70,15 +70,18 @@ describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
   });
 
   it("keeps the order and the lanes while BullMQ's keys are deleted every 700 ms", async (context) => {
-    const { expect, redis, three, heard, expectEachOnce } = await onOneRedis(context);
-    const tasks = [{ id: 'a', every: 200, catchUp: 'all', data: 120 }];
-    const replicas = await three(tasks);
-    for (let round = 0; round < 5; round++) {
+    const { expect, redis, three, heard, times, closeAll } = await onOneRedis(context);
+    // Occurrences come during each run, and a queue that has been lost hands them out at once.
+    const replicas = await three([{ id: 'a', every: 200, catchUp: 'all', data: 800 }]);
+    for (let round = 0; round < 4; round++) {
       await sleep(700);
       await redis.call('EVAL', DELETE_ALL, 0, 'tickwell:{test}:queue:*');
     }
-    await expectEachOnce(tasks, replicas, 0);
+    const count = heard('end').length;
+    await until(() => heard('end').length >= count + 2);
+    await closeAll(replicas);
     const [starts, ends] = ['start', 'end'].map((type) => heard(type).sort((a, b) => a.time - b.time));
+    expect(times('start')).toEqual(series(starts[0].time, 200, starts.length));
     for (const [index, { at }] of starts.slice(1).entries()) expect(at).toBeGreaterThanOrEqual(ends[index].at);
   });
 
