@@ -1,6 +1,6 @@
 // What only `persist` and `pauseWhenAway` need of a timer: to learn where a task stands, and to have it carry on from there.
+// A page with only a `Ticker` bundles this file too, so it reaches the cadences through the task, and imports none.
 import type { Run, RunRecord } from '../running/run.js';
-import { cadenceOf } from '../scheduling/cadences.js';
 import { dueDateOf, dueTimeOf } from '../scheduling/forecast.js';
 import type { Coordinator } from './coordinator.js';
 import { ENTRY } from './entry-key.js';
@@ -25,7 +25,7 @@ export function progressExtensionOf({ events, loop, timeline, planner, reentranc
     /** Whether the app gave the task its id. One that the timer made up may mean another task after a restart. */
     hasOwnId: (task: Task): boolean => !task[ENTRY].hasMadeUpId,
     /** Whether a task's cadence gives a single run, as `at` does. */
-    runsOnce: (task: Task): boolean => !!cadenceOf(task[ENTRY].settings)[0].isSingle,
+    runsOnce: (task: Task): boolean => task[ENTRY].runsOnce,
     /**
      * Whether a stop or an abort can have kept an ended run from finishing its work. That is so if it was given up, had
      * attempts left, or was aborted and then failed or had taken its signal. Its own timeout is no such abort.

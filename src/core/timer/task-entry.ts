@@ -111,6 +111,11 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     return false;
   }
 
+  /** Its cadence gives a single run, as `at` does. */
+  get runsOnce(): boolean {
+    return !!cadenceOf(this.settings)[0].isSingle;
+  }
+
   get period(): number {
     return periodOf(this.settings, this.owner?.settings.interval ?? 0);
   }
@@ -136,7 +141,7 @@ export class TaskEntry extends TaskRuns implements PlannedTask {
     const definition = readTaskOptions(id, options, { callback, settings: resetTo ?? settings });
     // Naming its time again is how a single run is put off or repeated.
     const restartsCadence =
-      (cadenceOf(settings)[0].isSingle && isObject(options) && ('delay' in options || 'at' in options)) ||
+      (this.runsOnce && isObject(options) && ('delay' in options || 'at' in options)) ||
       CADENCE_OPTIONS.some((name) => differs(name, settings, definition.settings));
     const mode = { restartsCadence, resets: !!resetTo };
     if (this.isInTimer) this.owner?.update(this, definition, mode);
