@@ -1,3 +1,4 @@
+import { LAST_DATE } from '../input/date.js';
 import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import type { Cadence } from './cadence.js';
 import type { Timeline } from './timeline.js';
@@ -26,8 +27,8 @@ export function forecast(
   const listFrom = (from: number): number => {
     for (const time of cadence.upcoming(timeline, present + (from - today), count - runs.length)) {
       const remaining = time - present;
-      if (now + remaining > endsAt + EPSILON) break;
       const date = today + remaining;
+      if (now + remaining > endsAt + EPSILON || date > LAST_DATE) break;
       const until = skipsUntil(date);
       // Rounding can put a run a little before `from`.
       if (until > Math.max(date, from + 1)) return until;

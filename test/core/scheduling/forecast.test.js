@@ -132,3 +132,10 @@ it('knows the first run of a task that waits for its startDate', () => {
   timer.start();
   expect(offsets(task.nextRuns(2))).toEqual([1200, 1700]);
 });
+
+it('ends the list of next runs at the last date there is', () => {
+  const { timer, add } = setup();
+  const task = add({ every: 8e15 });
+  timer.start();
+  expect(task.nextRuns(5)).toEqual([new Date(EPOCH + 8e15)]);
+});
