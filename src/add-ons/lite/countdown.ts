@@ -3,7 +3,7 @@ import { readOptions } from '../../core/input/readers.js';
 import { type Clock, readClock } from '../../core/ticking/clock.js';
 import { hostClock } from '../../core/ticking/host-clock.js';
 import { createCount, readStored, type StoredCount } from './count.js';
-import { createLive, type Live, ON_SERVER } from './live.js';
+import { createLive, type Live } from './live.js';
 import { readDate } from './read-date.js';
 import { realTime } from './time.js';
 
@@ -40,9 +40,9 @@ export interface CountdownJSON extends StoredCount {
 }
 
 /** What {@link countdown} gives. Its methods need no `this`, and return the countdown. */
-export interface Countdown<OnServer = CountdownValue | undefined> extends Live<CountdownValue> {
-  /** What `useLive` gives on a server. There is none for a countdown to a date. */
-  readonly [ON_SERVER]: OnServer;
+export interface Countdown<ServerValue = CountdownValue | undefined> extends Live<CountdownValue> {
+  /** The idle value, which `useLive` gives on a server and while it hydrates. A countdown to a date has none. */
+  readonly serverValue: ServerValue;
   /** Starts. If it has run before, it starts over. */
   start(): this;
   /** Stands still until `resume()`, which puts the end off. */
@@ -109,7 +109,7 @@ export function countdown(durationOrDate: Duration | Date, options?: CountdownOp
     return self;
   };
   const self: Countdown = Object.assign(live, {
-    [ON_SERVER]: given.isDate ? undefined : ({ remaining: roundUp(given.target), state: 'idle' } as const),
+    serverValue: given.isDate ? undefined : ({ remaining: roundUp(given.target), state: 'idle' } as const),
     start: () => set('running', count.state === 'idle' ? count.ms() : fullLength()),
     pause: () => (isCounting() ? set('paused', count.ms()) : self),
     resume: () => set('running', count.ms()),

@@ -10,9 +10,6 @@ export interface Live<T> {
   subscribe(listener: (value: T) => void): () => void;
 }
 
-/** The key of what `useLive` shows on a server and while it hydrates. That must be the same in both places. */
-export const ON_SERVER: unique symbol = /* @__PURE__ */ Symbol.for('tickwell.onServer');
-
 interface Source<T> {
   read(): T;
   /** Does what is due, and gives the ms until it should be called again. It is only called while there is a subscriber. */

@@ -4,7 +4,7 @@ import { aFunction, readBoolean, readOptions } from '../../core/input/readers.js
 import { type Clock, readClock } from '../../core/ticking/clock.js';
 import { hostClock } from '../../core/ticking/host-clock.js';
 import { createPresence } from '../browser/presence.js';
-import { createLive, type Live, ON_SERVER } from './live.js';
+import { createLive, type Live } from './live.js';
 import { realTime } from './time.js';
 
 /** The options of {@link poll}. */
@@ -36,8 +36,8 @@ export type PollPeriod<T> = Duration | ((value: PollValue<T>) => Duration | null
 
 /** What {@link poll} gives. */
 export interface Poll<T> extends Live<PollValue<T>> {
-  /** What `useLive` gives on a server. */
-  readonly [ON_SERVER]: PollValue<T>;
+  /** The idle value, which `useLive` gives on a server and while it hydrates. */
+  readonly serverValue: PollValue<T>;
   /** Runs now, in place of a run that is under way. Without a subscriber it does nothing, since the first one brings a run. */
   refresh(): void;
 }
@@ -137,7 +137,7 @@ export function poll<T>(
   const presence = createPresence({ hidden, offline }, update);
 
   return Object.assign(live, {
-    [ON_SERVER]: live.value,
+    serverValue: live.value,
     refresh() {
       if (isWatched) start();
       update();

@@ -3,7 +3,7 @@ import { readOptions } from '../../core/input/readers.js';
 import { type Clock, readClock } from '../../core/ticking/clock.js';
 import { hostClock } from '../../core/ticking/host-clock.js';
 import { createCount, readStored, type StoredCount } from './count.js';
-import { createLive, type Live, ON_SERVER } from './live.js';
+import { createLive, type Live } from './live.js';
 import { realTime } from './time.js';
 
 const FORMAT = 'tickwell-stopwatch';
@@ -34,8 +34,8 @@ export interface StopwatchJSON extends StoredCount {
 
 /** What {@link stopwatch} gives. Its methods need no `this`, and return the stopwatch. */
 export interface Stopwatch extends Live<StopwatchValue> {
-  /** What `useLive` gives on a server. */
-  readonly [ON_SERVER]: StopwatchValue;
+  /** The idle value, which `useLive` gives on a server and while it hydrates. */
+  readonly serverValue: StopwatchValue;
   /** Starts from 0, also if it has run before. */
   start(): Stopwatch;
   /** Stands still until `resume()`. */
@@ -72,7 +72,7 @@ export function stopwatch(options?: StopwatchOptions): Stopwatch {
     return self;
   };
   const self: Stopwatch = Object.assign(live, {
-    [ON_SERVER]: { elapsed: 0, state: 'idle' } as const,
+    serverValue: { elapsed: 0, state: 'idle' } as const,
     start: () => set('running', 0),
     pause: () => (count.state === 'running' ? set('paused', count.ms()) : self),
     resume: () => set('running', count.ms()),
