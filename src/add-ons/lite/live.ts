@@ -39,17 +39,21 @@ export function createLive<T>(clock: Clock, { read, advance, onWatched }: Source
     return value;
   };
 
+  const tellInOrder = (tells: Iterable<(value: T) => void>): void => {
+    const isTelling = untold.length > 0;
+    current();
+    for (const tell of tells) untold.push([tell, value]);
+    if (isTelling) return;
+    for (const [tell, told] of untold) if (subscribers.has(tell)) tell(told);
+    untold.length = 0;
+  };
+
   const update = (): void => {
     // The wait is worked out before the value. Otherwise a step that falls between the two would never be shown.
     const wait = subscribers.size && advance();
     cancelSleep?.();
     cancelSleep = sleep(clock, subscribers.size ? Math.max(wait, SHORTEST_WAIT) : Infinity, update);
-    const isTelling = untold.length > 0;
-    current();
-    for (const tell of subscribers) untold.push([tell, value]);
-    if (isTelling) return;
-    for (const [tell, told] of untold) if (subscribers.has(tell)) tell(told);
-    untold.length = 0;
+    tellInOrder(subscribers);
   };
 
   const subscribe = (listener: (value: T) => void): (() => void) => {
@@ -68,7 +72,9 @@ export function createLive<T>(clock: Clock, { read, advance, onWatched }: Source
       onWatched?.(true);
       update();
     }
-    tell(current());
+    tellInOrder([tell]);
+    // One that subscribes from inside a listener cannot wait for its turn.
+    tell(value);
     return () => {
       if (!subscribers.delete(tell) || subscribers.size) return;
       onWatched?.(false);

@@ -73,6 +73,27 @@ it('tells each listener of every change in order, though another changes the val
   ]);
 });
 
+it.each([0, 1])('ends on the newest value if the first call of a listener changes it, beside %i others', (others) => {
+  const tea = countdown('1s', { clock: setupClock().clock });
+  if (others) tea.subscribe(noop);
+  const shown = [];
+  tea.subscribe(({ state }) => {
+    if (state === 'idle') tea.start();
+    shown.push(state);
+  });
+  expect(shown).toEqual(['idle', 'running']);
+});
+
+it('calls a listener at once that subscribes from inside another', () => {
+  const { clock, log, note, follow } = setupClock();
+  const tea = countdown('1s', { clock });
+  tea.subscribe(() => {
+    follow(tea);
+    note('subscribed');
+  });
+  expect(log).toEqual(['1000 idle at 0', 'subscribed at 0']);
+});
+
 describe('now', () => {
   const sinceEpoch = (time) => time - EPOCH;
 
