@@ -129,5 +129,7 @@ export function countdown(durationOrDate: Duration | Date, options?: CountdownOp
         isDate,
       }) as const,
   });
-  return from ? set(from.state, from.ms, clock.wallTime() - from.savedAt) : self.reset();
+  if (!from) return self.reset();
+  // A calendar that was set back moves a date away, but adds nothing to a duration.
+  return set(from.state, from.ms, Math.max(clock.wallTime() - from.savedAt, isDate ? -Infinity : 0));
 }

@@ -114,6 +114,13 @@ describe('over a reload', () => {
     expect([tea.value.remaining, tea.start().value.remaining]).toEqual([7000, 9000]);
   });
 
+  it.each([
+    ['a duration ignores', '9s', 9000],
+    ['a date follows', new Date(EPOCH + 9000), HOUR + 9000],
+  ])('%s a calendar that was set back meanwhile', (_name, target, remaining) => {
+    expect(reloaded(JSON.stringify(followed(target).tea.start()), -HOUR).value.remaining).toBe(remaining);
+  });
+
   it('it starts afresh if nothing was stored', () => {
     expect(reloaded(null, 0).value).toEqual({ remaining: 60_000, state: 'idle' });
   });
