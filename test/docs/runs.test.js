@@ -69,10 +69,12 @@ it('sends each heartbeat before a shutdown ends, and fails no run for a monitor 
     timer.add({ id: 'daily report', lead: true, every: '1d', callback() {} });
     timer.add({ id: 'unlucky', lead: true, every: '1d', callback() {} });
     timer.add({ id: 'stuck', lead: true, every: '1d', timeout: 50, callback: () => new Promise(() => {}) });
-    await timer.start().shutdown({ grace: '1m' });
+    const untilAborted = ({ signal }) => new Promise((resolve) => signal.addEventListener('abort', resolve));
+    timer.add({ id: 'cut', lead: true, every: '1d', callback: untilAborted });
+    await timer.start().shutdown({ grace: 200 });
     process.exit();`,
     (path) => (path === '/unlucky' ? 503 : 200),
   );
-  expect(requests.map(({ path }) => path).sort()).toEqual(['/daily%20report', '/stuck/fail', '/unlucky']);
+  expect(requests.map(({ path }) => path).sort()).toEqual(['/cut/fail', '/daily%20report', '/stuck/fail', '/unlucky']);
   expect(output.trim().split('\n').sort()).toEqual(['stuck failed', 'unlucky The monitor answered 503.']);
 });
