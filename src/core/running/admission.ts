@@ -57,18 +57,17 @@ export class Admission<Task extends TaskRuns> {
 
   /** Returns whether a bare run was all that happened. */
   offer(task: Task, due: DueRun): boolean {
-    let isBare = false;
     const needsNoWait = !task.policies.delay && !due.missed && !due.isShare;
-    if (needsNoWait && decide(task, due, this.#hasSlot()) === 'start') {
-      this.#reentrancy.enter();
-      try {
-        isBare = this.#runner.start(task, due);
-        if (task.pending) this.#reentrancy.change(task, () => this.#cancelBeyondLimit(task));
-      } finally {
-        if (this.#reentrancy.leave()) isBare = false;
-      }
-    } else {
-      this.#reentrancy.change(task, () => this.#admit(task, this.#catchUps.join(task, due)));
+    const startsAtOnce = needsNoWait && decide(task, due, this.#hasSlot()) === 'start';
+    let isBare = false;
+    this.#reentrancy.enter();
+    try {
+      if (startsAtOnce) isBare = this.#runner.start(task, due);
+      else this.#admit(task, this.#catchUps.join(task, due));
+      if (startsAtOnce && task.pending) this.#cancelBeyondLimit(task);
+      if (task.pending) this.#reentrancy.change(task);
+    } finally {
+      if (this.#reentrancy.leave()) isBare = false;
     }
     return isBare;
   }

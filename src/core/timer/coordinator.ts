@@ -138,7 +138,9 @@ export class Coordinator implements TickerCore {
     else if (due.isSingle && !task.policies.isEnabled) this.planner.putBack(task);
     else task.controller?.onDue();
     // Any other turn may have taken time since the stopwatch was read.
-    this.runner.stopwatch.holdsFor = isBare ? due : undefined;
+    const { stopwatch } = this.runner;
+    if (!isBare) stopwatch.holdsFor = undefined;
+    else if (stopwatch.holdsFor !== due) stopwatch.holdsFor = due;
   }
 
   /** Returns whether `#followUp` has anything to do. */
