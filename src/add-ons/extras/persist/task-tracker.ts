@@ -11,7 +11,7 @@ export interface TimerView
   extends OwedParts,
     TryParts,
     Pick<Extension, 'restore' | 'runsOf' | 'runsOnce' | 'skip' | 'wasCutShort'> {
-  timer: Pick<TaskTimer, 'state' | 'interval'>;
+  timer: Pick<TaskTimer, 'state' | 'interval' | 'tickCount'>;
 }
 
 const hasMissedRun = ({ dueAt = Infinity, disabled }: TaskRecord, now: number): boolean => dueAt <= now && !disabled;
@@ -23,8 +23,9 @@ export class TaskTracker {
   readonly #tries: Tries;
   #cadence: string;
   #owed: OwedRuns;
-  /** When its record was read. What was due by then is made up. */
-  #restoredAt = -Infinity;
+  /** A run that was due by this date is made up. It would be due again at every start, so its tries are counted. */
+  #makesUpUntil = -Infinity;
+  #hasBegun = false;
   /** The record of a missed run that a change of cadence has dropped. It stays stored until the skip is reported. */
   #dropped: TaskRecord | undefined;
 
@@ -48,13 +49,18 @@ export class TaskTracker {
     const dueAt = isCurrent ? this.#dueAtFrom(record, now) : undefined;
     if (!hasRun && dueAt === undefined && hasMissedRun(record, now)) this.#dropped = record;
     if (isCurrent) this.#tries.reset(record.tries);
-    this.#restoredAt = now;
+    this.#makesUpUntil = now;
     this.#owed.expect(dueAt);
     this.#view.restore(task, {
       runs: record.runs > task.currentRuns ? record.runs : undefined,
       dueAt,
       completed: isCurrent && record.completed && record.limits === limitsAsText(task),
     });
+  }
+
+  /** The task is in the timer, and has been restored if it has a record. */
+  onAdded(): void {
+    this.#owed.refresh();
     this.#onBeginning();
   }
 
@@ -116,13 +122,16 @@ export class TaskTracker {
   }
 
   get #isMakingUp(): boolean {
-    return this.#owed.dueAt <= this.#restoredAt;
+    return this.#owed.dueAt <= this.#makesUpUntil;
   }
 
   /** Does what has to wait until the task is in a started timer, by when the app has added its listeners. */
   #onBeginning(): void {
-    const { timer, skip } = this.#view;
+    const { timer, clock, skip } = this.#view;
     if (timer.state === 'idle' || timer.state === 'stopped') return;
+    // A new task can be due at once too. Not so for those that come later, of which each would force a write.
+    if (!this.#hasBegun && !timer.tickCount) this.#makesUpUntil = clock.wallTime();
+    this.#hasBegun = true;
     if (this.#isMakingUp && this.#task.enabled) this.#tries.expect();
     if (!this.#dropped) return;
     this.#dropped = undefined;

@@ -34,7 +34,7 @@ export class TaskTrackers {
     // First, since restoring can complete the task and remove it.
     this.#byTask.set(task, tracker);
     if (record) tracker.restore(record);
-    tracker.refresh();
+    tracker.onAdded();
   }
 
   remove(task: Task): void {

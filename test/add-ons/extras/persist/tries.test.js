@@ -5,7 +5,7 @@ import { EPOCH, fail, HOUR, never, noop, setup } from '../../../support/setup.js
 import { memoryStorage, recordsIn } from './support.js';
 
 /** An app on one storage. A callback that calls `kill` ends its process there and then: nothing more is stored or run. */
-function makeApp(tasksWith) {
+function makeApp(tasksWith, { writeTime } = {}) {
   const storage = memoryStorage();
   const calls = [];
   const errors = [];
@@ -17,7 +17,9 @@ function makeApp(tasksWith) {
       return never();
     };
     life.timer.on('error', ({ error }) => isDead || errors.push(error));
-    await persist(life.timer, { getItem: storage.getItem, setItem: (...item) => isDead || setItem(...item) });
+    const write = (...item) => isDead || setItem(...item);
+    const writeSlowly = (...item) => life.wait(writeTime).then(() => write(...item));
+    await persist(life.timer, { getItem: storage.getItem, setItem: writeTime ? writeSlowly : write });
     for (const { id = 'a', callback = noop, ...options } of tasksWith({ ...life, kill })) {
       life.add({ id, ...options, callback: (task) => (isDead ? never() : calls.push(id) && callback(task)) });
     }
@@ -51,6 +53,18 @@ it.each([
   const message =
     /^Task "a": the run for 2027-02-01T0.* is given up, since the process has died during 5 tries of it\.$/;
   expect(errors).toMatchObject([{ code: 'PROCESS_FAILED', message: expect.stringMatching(message) }]);
+});
+
+it.each([
+  { every: '4h', delay: 0 },
+  { cooldown: '4h', delay: 0 },
+  { delay: 0 },
+  { at: EPOCH - HOUR },
+  { every: '4h', lastRunAt: EPOCH - 5 * HOUR },
+  { ...NIGHTLY, lastRunAt: '2020-01-01' },
+])('a first run that kills its process before a slow storage has its record is given up too: %#', async (options) => {
+  const { supervise, errors } = makeApp(({ kill }) => [{ ...options, callback: kill }], { writeTime: 2000 });
+  expect([await supervise(0), await supervise(1), errors.length]).toEqual([5, 0, 1]);
 });
 
 it('the next run has five tries of its own, also within a catch-up', async () => {
