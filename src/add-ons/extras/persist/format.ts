@@ -9,7 +9,7 @@ export interface TaskRecord {
   runs: number;
   /** When its next run is due, in epoch ms. */
   dueAt?: number;
-  /** How many processes have begun to make up a run, and not seen its end. Readers that do not know it pass it over. */
+  /** How many processes have begun to make up a run, and not seen its end. Since version 1.1. */
   tries?: number;
   /** It was disabled, so the run at `dueAt` is not owed. */
   disabled?: boolean;
@@ -27,6 +27,7 @@ export const TASKS_FORMAT: Format<TaskRecord> = {
   owner: 'persist',
   name: 'tickwell-tasks',
   version: 1,
+  minor: 1,
   checks: {
     id: isText,
     cadence: isText,

@@ -13,7 +13,10 @@ export interface Format<R> {
   /** The function that writes it, as messages name it. */
   owner: string;
   name: string;
+  /** A reader refuses any other. */
   version: number;
+  /** Goes up when a field is added that older readers can pass over. */
+  minor?: number;
   checks: Record<keyof R, Check>;
 }
 
@@ -27,8 +30,8 @@ export function optional(check: Check): Check {
 }
 
 /** The records go in a list, since some JSON parsers drop a key such as `__proto__`. */
-export function formatRecords<R>({ name, version }: Format<R>, records: Map<string, R>): string {
-  return JSON.stringify({ format: name, version, tasks: [...records.values()] });
+export function formatRecords<R>({ name, version, minor }: Format<R>, records: Map<string, R>): string {
+  return JSON.stringify({ format: name, version, minor, tasks: [...records.values()] });
 }
 
 function parseJson(text: string): unknown {

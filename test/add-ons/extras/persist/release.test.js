@@ -35,10 +35,12 @@ it('makes up every missed run in a file that the release wrote, also of a respel
   expect([hours, timer.get('limited').currentRuns]).toEqual([AFTER_THE_OUTAGE, 2]);
 });
 
-it('writes the same file as the release did', async () => {
+it('writes the same file as the release did, but for the minor version', async () => {
   const file = newFile();
   await (await runService(current, fileStorage(file), 0, 2)).timer.shutdown();
-  expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual(JSON.parse(readFileSync(FIXTURE, 'utf8')));
+  const expected = JSON.parse(readFileSync(FIXTURE, 'utf8'));
+  expected.items.tickwell = expected.items.tickwell.replace('"version":1,', '"version":1,"minor":1,');
+  expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual(expected);
 });
 
 describeWithRelease('release 8d429db', () => {

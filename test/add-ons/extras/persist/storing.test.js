@@ -4,7 +4,7 @@ import { persist } from '../../../../src/add-ons/extras/index.js';
 import { EPOCH, fail, never, noop, setup } from '../../../support/setup.js';
 import { memoryStorage, recordsIn } from './support.js';
 
-const stored = (tasks, version = 1) => JSON.stringify({ format: 'tickwell-tasks', version, tasks });
+const stored = (tasks, version = 1) => JSON.stringify({ format: 'tickwell-tasks', version, minor: 1, tasks });
 
 describe('the format', () => {
   // These are users' data. A change here needs a new version.
