@@ -1,9 +1,19 @@
 import { TaskTimerError } from '../../core/input/errors.js';
 
+/** Where a reply or an SDK's plain object says what went wrong. Its other fields may hold credentials. */
+const TELLING_FIELDS = ['status', 'statusCode', 'statusText', 'code', 'error', 'reason'];
+
+function tellingFieldsOf(thrown: Record<string, unknown>): string {
+  return TELLING_FIELDS.filter((name) => ['string', 'number'].includes(typeof thrown[name]))
+    .map((name) => `${name}: ${thrown[name]}`)
+    .join(', ');
+}
+
 /** The message of whatever was thrown. */
 export function messageOf(error: unknown): string {
   try {
-    return String((error as Error | undefined)?.message ?? error);
+    const text = String((error as Error | undefined)?.message ?? error);
+    return (text.startsWith('[object ') && tellingFieldsOf(Object(error))) || text;
   } catch {
     return 'an error that cannot be shown';
   }

@@ -63,6 +63,7 @@ it.each([
     { message: 'fetch failed', cause: new AggregateError([new Error('no IPv6'), new Error('no IPv4')]) },
     { name: 'Error', message: 'fetch failed: no IPv6; no IPv4' },
   ],
+  ['a reply', { status: 500, error: 'bad', token: 'secret' }, { name: 'Error', message: 'status: 500, error: bad' }],
   ['an error that names its cause', { message: 'no (why)', cause: 'why' }, { name: 'Error', message: 'no (why)' }],
   ['what cannot be read', new Proxy({}, { get: fail }), { name: 'Error', message: 'an error that cannot be shown' }],
   [
