@@ -7,7 +7,9 @@ const LONGEST = { name: 100, code: 100, message: 1000, stack: 4000, abridgedMess
 
 /** A slice would keep the whole of a long text in memory, so this makes a copy. */
 function cut(text: string, length: number): string {
-  return text.length > length ? [...text.slice(0, length - 3), '...'].join('') : text;
+  if (text.length <= length) return text;
+  const wholeCharacters = text.slice(0, length - 3).replace(/[\ud800-\udbff]$/, '');
+  return [...wholeCharacters, '...'].join('');
 }
 
 /** Whatever was thrown, as plain data. */

@@ -64,6 +64,7 @@ it.each([
     { name: 'Error', message: 'fetch failed: no IPv6; no IPv4' },
   ],
   ['a reply', { status: 500, error: 'bad', token: 'secret' }, { name: 'Error', message: 'status: 500, error: bad' }],
+  ['long text with emoji', '😀'.repeat(501), { name: 'Error', message: `${'😀'.repeat(498)}...` }],
   ['an error that names its cause', { message: 'no (why)', cause: 'why' }, { name: 'Error', message: 'no (why)' }],
   ['what cannot be read', new Proxy({}, { get: fail }), { name: 'Error', message: 'an error that cannot be shown' }],
   [
