@@ -56,6 +56,12 @@ export async function history(timer: TaskTimer, options?: HistoryOptions): Promi
       else if (event.run.error === undefined) histories.addRun(task, event.run);
       if (hasOwnId(task)) stored?.noteChange();
     }),
+    // So `persist` tells why it has given up a run that kills its process.
+    observe(['error'], ({ task, error }) => {
+      if (!task || Object(error).code !== 'PROCESS_FAILED') return;
+      histories.blameAbortOn(task, error);
+      stored?.noteChange();
+    }),
   ];
   await stored?.loading;
   return {

@@ -38,11 +38,19 @@ export class TaskHistories {
     this.#change(task, (rows) => rows.unshift(rowOf(run)));
   }
 
-  addFailure(task: Task, run: Run): void {
+  addFailure(task: Task, run: Run, error = run.error): void {
     this.#change(task, (rows) => {
       if (this.#byId.size > MANY_TASKS) abridgeLastFailure(rows);
-      rows.unshift(rowOf(run, historyErrorOf(run.error)));
+      rows.unshift(rowOf(run, historyErrorOf(error)));
     });
+  }
+
+  /** The task's newest run has just been aborted because of an error, so it counts as failed. */
+  blameAbortOn(task: Task, error: unknown): void {
+    const rows = this.#byId.get(task.id);
+    if (!task.run || rows?.[0]?.[0] !== 'aborted') return;
+    rows.shift();
+    this.addFailure(task, task.run, error);
   }
 
   addSkips(task: Task, reason: SkipReason, count: number, now: number): void {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { cron } from '../../../../src/add-ons/cron/index.js';
-import { persist } from '../../../../src/add-ons/extras/index.js';
+import { history, persist } from '../../../../src/add-ons/extras/index.js';
 import { EPOCH, fail, HOUR, never, noop, setup } from '../../../support/setup.js';
 import { memoryStorage, recordsIn } from './support.js';
 
@@ -20,12 +20,13 @@ function makeApp(tasksWith, { writeTime } = {}) {
     const write = (...item) => isDead || setItem(...item);
     const writeSlowly = (...item) => life.wait(writeTime).then(() => write(...item));
     await persist(life.timer, { getItem: storage.getItem, setItem: writeTime ? writeSlowly : write });
+    const past = await history(life.timer);
     for (const { id = 'a', callback = noop, ...options } of tasksWith({ ...life, kill })) {
       life.add({ id, ...options, callback: (task) => (isDead ? never() : calls.push(id) && callback(task)) });
     }
     life.timer.start();
     await life.clock.advance('30s');
-    return { ...life, isDead };
+    return { ...life, isDead, past };
   }
   /** Starts it at an hour, and again a minute after each death. Gives how often it died. */
   async function supervise(hour) {
@@ -65,6 +66,13 @@ it.each([
 ])('a first run that kills its process before a slow storage has its record is given up too: %#', async (options) => {
   const { supervise, errors } = makeApp(({ kill }) => [{ ...options, callback: kill }], { writeTime: 2000 });
   expect([await supervise(0), await supervise(1), errors.length]).toEqual([5, 0, 1]);
+});
+
+it('a run that is given up is a failure in the history', async () => {
+  const { live } = makeApp(({ kill }) => [{ at: EPOCH - HOUR, callback: kill }]);
+  for (let hour = 0; hour < 5; hour++) await live(hour);
+  const { past } = await live(5);
+  expect(past.of('a')).toMatchObject([{ outcome: 'failed', error: { code: 'PROCESS_FAILED' } }]);
 });
 
 it('the next run has five tries of its own, also within a catch-up', async () => {
