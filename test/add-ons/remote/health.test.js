@@ -35,6 +35,17 @@ describe.each([
     });
   });
 
+  it('a client learns of a failure from before anything recorded it', async () => {
+    const timer = new source.TaskTimer({ clock: new source.ManualClock(), silentErrors: true });
+    const task = timer.add({ id: 'b', every: '1h', callback: () => fail('disk full') }).get('b');
+    await task.runNow();
+    const past = hasHistory ? await history(timer) : undefined;
+    const exposed = await source.expose(timer, { token, port: 0, history: past });
+    onTestFinished(() => exposed.close());
+    const client = await connect(exposed.url);
+    expect(client.healthOf('b')).toMatchObject({ lastRun: { outcome: 'failed', error: 'disk full' }, recent: 'f' });
+  });
+
   it('events keep the newest 20 outcomes up to date', async () => {
     const { timer, clock, url, at } = await setup({ hasHistory });
     timer.add({ id: 'b', callback: ({ run }) => run.number % 10 || fail('no') });

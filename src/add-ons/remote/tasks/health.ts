@@ -1,3 +1,4 @@
+import type { Run } from '../../../index.js';
 import type { HistoryEntry } from '../../extras/history/entry.js';
 import { messageWithCauses } from '../../shared/errors.js';
 import type { LastRun, TaskHealth } from '../protocol.js';
@@ -44,6 +45,16 @@ export function pastOf(history: readonly HistoryEntry[]): Past {
     if (outcome === 'succeeded') longest = Math.max(longest ?? 0, duration);
   }
   return { lastRun, recent: letters.slice(0, RECENT_RUNS) || undefined, longest };
+}
+
+/** A history with the task's newest run in front, if that has ended and the history was not recording at the time. */
+export function withNewestRun(history: HistoryEntry[], run: Run | undefined): HistoryEntry[] {
+  if (run?.duration === undefined) return history;
+  const { scheduledAt, startedAt, duration, attempt, error, aborted } = run;
+  if (history.some((entry) => entry.outcome !== 'skipped' && entry.startedAt >= Math.round(startedAt))) return history;
+  const facts = { scheduledAt, startedAt, duration, attempt };
+  if (error === undefined) return [{ outcome: aborted ? 'aborted' : 'succeeded', ...facts }, ...history];
+  return [{ outcome: 'failed', ...facts, error: { name: 'Error', message: errorLineOf(error) } }, ...history];
 }
 
 /** The ms between a task's next two times. */

@@ -4,7 +4,7 @@ import type { HistoryEntry } from '../../extras/history/entry.js';
 import type { History } from '../../extras/history/history.js';
 import { extensionOf } from '../../shared/timer.js';
 import type { CurrentRun, RemoteRun, TaskHealth } from '../protocol.js';
-import { errorLineOf, pastOf, periodOf } from './health.js';
+import { errorLineOf, pastOf, periodOf, withNewestRun } from './health.js';
 import { HeardRuns } from './heard-runs.js';
 import { runOf, taskOf } from './serialise.js';
 import { NEXT_RUNS, type TaskReport, type Tasks } from './tasks.js';
@@ -45,7 +45,7 @@ export class TimerTasks implements Tasks {
   }
 
   healthOf(id: string, task = this.#find(id)): TaskHealth {
-    const { lastRun, recent, longest } = this.#heardRuns?.of(task) ?? pastOf(this.history(id));
+    const { lastRun, recent, longest } = this.#heardRuns?.of(task) ?? pastOf(withNewestRun(this.history(id), task.run));
     const run = this.currentRunOf(task);
     const currentRun = run && { ...run, period: periodOf(task.nextRuns(2).map(Number)), longest };
     return { lastRun, currentRun, recent };
