@@ -46,6 +46,13 @@ describe.each([
     expect(client.healthOf('b')).toMatchObject({ lastRun: { outcome: 'failed', error: 'disk full' }, recent: 'f' });
   });
 
+  it('a long error is cut, and shows that it was', async () => {
+    const { timer, url } = await setup({ hasHistory });
+    timer.add({ id: 'b', callback: () => fail('x'.repeat(201)) });
+    await timer.get('b').runNow();
+    expect((await connect(url)).healthOf('b').lastRun.error).toBe(`${'x'.repeat(197)}...`);
+  });
+
   it('events keep the newest 20 outcomes up to date', async () => {
     const { timer, clock, url, at } = await setup({ hasHistory });
     timer.add({ id: 'b', callback: ({ run }) => run.number % 10 || fail('no') });

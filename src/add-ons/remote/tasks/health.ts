@@ -16,7 +16,10 @@ export interface Past extends Pick<TaskHealth, 'lastRun' | 'recent'> {
   longest?: number;
 }
 
-export const errorLineOf = (error: unknown): string => messageWithCauses(error).slice(0, MAX_ERROR_LENGTH);
+export function errorLineOf(error: unknown): string {
+  const message = messageWithCauses(error);
+  return message.length > MAX_ERROR_LENGTH ? `${message.slice(0, MAX_ERROR_LENGTH - 3)}...` : message;
+}
 
 /** A run in as few characters as will do. */
 export function lastRunOf(
