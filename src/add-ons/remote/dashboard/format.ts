@@ -20,11 +20,15 @@ export const formatCount = (count: number): string => COUNT.format(count);
 export const countOf = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
+/** A wait can end after the last date that JavaScript has, and a format throws for such a time. JSON makes it null. */
+const formatTime = (format: Intl.DateTimeFormat, time: number): string =>
+  Number.isFinite(time) && new Date(time).toJSON() ? format.format(time) : 'never';
+
 /** "Dec 24, 02:00 GMT+1", in the browser's language and zone. */
-export const formatShortTime = (time: number): string => SHORT_TIME.format(time);
+export const formatShortTime = (time: number): string => formatTime(SHORT_TIME, time);
 
 /** "Thu, Dec 24, 2026, 02:00:00 GMT+1", in the browser's language and zone. */
-export const formatFullTime = (time: number): string => FULL_TIME.format(time);
+export const formatFullTime = (time: number): string => formatTime(FULL_TIME, time);
 
 export function formatLateness(ms: number | undefined): string {
   return ms === undefined ? '–' : `${ms.toFixed(ms < 100 ? 1 : 0)} ms`;

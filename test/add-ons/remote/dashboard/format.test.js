@@ -1,5 +1,11 @@
 import { expect, it } from 'vitest';
-import { formatDuration, formatExactly, formatRoughly } from '../../../../src/add-ons/remote/dashboard/format.js';
+import {
+  formatDuration,
+  formatExactly,
+  formatFullTime,
+  formatRoughly,
+  formatShortTime,
+} from '../../../../src/add-ons/remote/dashboard/format.js';
 
 it.each([
   [0, '0 ms', '0 ms', '<1 s'],
@@ -13,4 +19,8 @@ it.each([
   [93_900_000, '1 d 2 h 5 min', '1 d 2 h 5 min', '1 d 2 h'],
 ])('gives %d ms as the option %s, the duration %s and the age %s', (ms, ...texts) => {
   expect([formatExactly(ms), formatDuration(ms), formatRoughly(ms)]).toEqual(texts);
+});
+
+it.each([9e15, NaN, null])('gives the time %s, which is no date, as never', (time) => {
+  expect([formatShortTime(time), formatFullTime(time)]).toEqual(['never', 'never']);
 });
