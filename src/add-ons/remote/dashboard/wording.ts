@@ -27,7 +27,8 @@ export interface PastRun {
 const OUTCOMES = { succeeded: 'Succeeded', failed: 'Failed', aborted: 'Aborted', skipped: 'Skipped' };
 const PLACES = { here: ' · fleet', elsewhere: ' · fleet, not on this replica' };
 
-function whyStuck({ task: { warnAfter }, currentRun }: Report): string {
+function whyStuck({ task: { warnAfter, retry }, currentRun }: Report): string {
+  if (currentRun?.isElsewhere && retry) return ' It may be retrying, which only its own replica knows.';
   if (warnAfter !== undefined) return ` It is past its warnAfter of ${formatExactly(warnAfter)}.`;
   const longest = currentRun?.longest;
   return longest === undefined ? '' : ` Its recent runs took ${formatDuration(longest)} at most.`;

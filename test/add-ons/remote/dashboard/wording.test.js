@@ -26,6 +26,11 @@ it.each([
     runningFor(10, { attempt: 2, error: '503', retryAt: NOW + 20_000 }),
     { problem: 'Attempt 2 of 5 failed: 503', next: 'retry in 20 s' },
   ],
+  [
+    { retry: { times: 4 } },
+    runningFor(HUNG, { isElsewhere: true, longest: 4200 }),
+    { problem: 'Still running after 47 min. It may be retrying, which only its own replica knows.' },
+  ],
   [{ retry: { times: null } }, runningFor(10, { attempt: 2 }), { problem: 'Attempt 1 failed.' }],
 ])('describes the task %j with the health %j', (fields, health, texts) => {
   expect(describeTask(report(fields, health), NOW)).toMatchObject(texts);
