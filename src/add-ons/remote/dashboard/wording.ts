@@ -27,6 +27,11 @@ export interface PastRun {
 const OUTCOMES = { succeeded: 'Succeeded', failed: 'Failed', aborted: 'Aborted', skipped: 'Skipped' };
 const PLACES = { here: ' · fleet', elsewhere: ' · fleet, not on this replica' };
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes begin with the escape character
+const COLOUR_CODES = /\x1b\[[\d;]*m/g;
+/** The errors of commands and test tools are often coloured for a terminal. */
+const withoutColours = (text: string): string => text.replace(COLOUR_CODES, '');
+
 function whyStuck({ task: { warnAfter, retry }, currentRun }: Report): string {
   if (currentRun?.isElsewhere && retry) return ' It may be retrying, which only its own replica knows.';
   if (warnAfter !== undefined) return ` It is past its warnAfter of ${formatExactly(warnAfter)}.`;
@@ -59,7 +64,7 @@ export function describeTask(report: Report, now: number) {
     description: formatDescription(task.description) + (fleet ? PLACES[fleet] : ''),
     state: STATES[state].label,
     current: currentRun ? `${state === 'failed' ? 'running' : 'for'} ${formatRoughly(now - currentRun.startedAt)}` : '',
-    problem: problemOf(report, now),
+    problem: withoutColours(problemOf(report, now)),
     last: lastRun ? `${OUTCOMES[lastRun.outcome]} ${formatAgo(now - lastRun.startedAt - lastRun.duration)}` : '–',
     lastAt: lastRun ? formatShortTime(lastRun.startedAt + lastRun.duration) : '',
     next: nextAt === undefined ? '–' : `${retryAt === undefined ? '' : 'retry '}${formatWait(nextAt - now)}`,
@@ -87,7 +92,7 @@ export function describeRun({ outcome, startedAt, duration, attempt = 1, error, 
     outcome: OUTCOMES[outcome] + remark,
     time: formatFullTime(startedAt),
     duration: isSkip ? '' : formatDuration(duration),
-    error: error ? describeError(error) : '',
-    stack: error?.stack ?? '',
+    error: error ? withoutColours(describeError(error)) : '',
+    stack: withoutColours(error?.stack ?? ''),
   };
 }

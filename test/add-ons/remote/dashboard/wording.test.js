@@ -46,3 +46,10 @@ it.each([
 ])('describes the past run %j', (run, outcome, duration, error) => {
   expect(describeRun(run)).toMatchObject({ outcome, duration, error });
 });
+
+it("leaves a terminal's colour codes out of errors and stacks", () => {
+  const text = '\x1b[1;31mfatal:\x1b[0m no disk [2m]';
+  const { problem } = describeTask(report({}, ended('failed', { error: text })), NOW);
+  const { error, stack } = describeRun({ ...ended('failed').lastRun, error: { message: text, stack: text } });
+  expect([problem, error, stack]).toEqual(Array(3).fill('fatal: no disk [2m]'));
+});
