@@ -19,6 +19,14 @@ async function setup({ hasHistory, ...options } = {}) {
   return { timer, clock, past, exposed, url: exposed.url, at: (ms) => origin + ms, sleep };
 }
 
+it('takes a number as an id, as the timer does', async () => {
+  const { timer, url } = await setup({ hasHistory: true });
+  timer.add({ id: 42, callback: noop });
+  const client = await connect(url);
+  await client.runNow(42);
+  expect(await client.history(42)).toMatchObject([{ outcome: 'succeeded' }]);
+});
+
 describe.each([
   ['with', true],
   ['without', false],

@@ -38,6 +38,10 @@ const PACE = 1250 / MAX_RATE;
 /** After a quiet spell, the commands of this many ms may be sent at once. */
 const BURST_TIME = 1000;
 
+/** A timer takes a number as an id, and makes it text. */
+const readTaskId = (id: unknown, command: string): string =>
+  readText(Number.isFinite(id) ? String(id) : id, `${command}: id`);
+
 /** A client that watches and steers a timer in another process. Its commands reject while it is not connected. */
 export class RemoteTimer {
   readonly #emitter = new EventEmitter();
@@ -131,17 +135,17 @@ export class RemoteTimer {
    * with `null` as soon as the run is queued, since any replica may take it.
    */
   async runNow(id: string): Promise<RemoteRun | null> {
-    return (await this.#ask('runNow', readText(id, 'runNow: id'))).run ?? null;
+    return (await this.#ask('runNow', readTaskId(id, 'runNow'))).run ?? null;
   }
 
   /** Lets a disabled task run again. */
   async enable(id: string): Promise<void> {
-    await this.#ask('enable', readText(id, 'enable: id'));
+    await this.#ask('enable', readTaskId(id, 'enable'));
   }
 
   /** Keeps a task from running until it is enabled again. */
   async disable(id: string): Promise<void> {
-    await this.#ask('disable', readText(id, 'disable: id'));
+    await this.#ask('disable', readTaskId(id, 'disable'));
   }
 
   /** Gives up a task's runs in flight, as a timeout would. They are not retried, and the task goes on. */
@@ -162,7 +166,7 @@ export class RemoteTimer {
   /** An older server would close the connection on a command that it does not know. */
   #askNewServer(command: Command['command'], id: string): Promise<Answer> {
     if (!this.#setup) conflict(command, 'the server is too old for this. Upgrade its tickwell');
-    return this.#ask(command, readText(id, `${command}: id`));
+    return this.#ask(command, readTaskId(id, command));
   }
 
   #ask(command: Command['command'], task?: string): Promise<Answer> {
