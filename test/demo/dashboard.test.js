@@ -1,29 +1,21 @@
-import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { serveDemo } from '../../demo/serve.mjs';
-import { eventually, visitorOf } from '../add-ons/remote/dashboard/visitor.js';
-import { CHROMIUM, QUIET_FLAGS } from '../support/chromium.js';
+import { eventually, useTab, visitorOf } from '../add-ons/remote/dashboard/visitor.js';
+import { CHROMIUM } from '../support/chromium.js';
 import { ROOT, start } from '../support/machine.js';
 import { describeWith } from '../support/needs.js';
 
 describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
-  let browser;
   let site;
   let page;
-  let problems;
+  const problems = [];
   beforeAll(async () => {
-    [browser, site] = await Promise.all([
-      chromium.launch({ executablePath: CHROMIUM, args: QUIET_FLAGS }),
-      serveDemo(),
-    ]);
+    site = await serveDemo();
   });
-  afterAll(async () => {
-    site?.close();
-    await browser?.close();
-  });
-  beforeEach(async () => {
-    problems = [];
-    page = await browser.newPage();
+  afterAll(() => site?.close());
+  afterEach(() => expect(problems.splice(0)).toEqual([]));
+  useTab((tab) => {
+    page = tab;
     page.on('pageerror', (error) => problems.push(error));
     page.on(
       'response',
@@ -34,12 +26,8 @@ describeWith(CHROMIUM, 'Chromium', 'the dashboard', () => {
       (request) =>
         /^(blob:|data:)/.test(request.url()) || request.url().startsWith(site.url) || problems.push(request.url()),
     );
-    await page.goto(site.url);
   });
-  afterEach(async () => {
-    await page.close();
-    expect(problems).toEqual([]);
-  });
+  beforeEach(() => page.goto(site.url));
 
   const { field, lines, press, pressInDetails, row, strip, text } = visitorOf(() => page);
   const number = (selector) => eventually(async () => Number.parseFloat(await page.textContent(selector)));

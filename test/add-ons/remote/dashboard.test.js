@@ -3,16 +3,15 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
-import { CHROMIUM, QUIET_FLAGS } from '../../support/chromium.js';
+import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { CHROMIUM } from '../../support/chromium.js';
 import { freePort, run } from '../../support/machine.js';
 import { describeWith } from '../../support/needs.js';
 import { installPacked } from '../../support/package.js';
 import { REDIS, startRedis } from '../../support/redis.js';
 import { fail, noop } from '../../support/setup.js';
 import { runShop } from './dashboard/shop.js';
-import { visitorOf } from './dashboard/visitor.js';
+import { useTab, visitorOf } from './dashboard/visitor.js';
 import { serve, token } from './support.js';
 
 const ENTRIES = [
@@ -68,25 +67,22 @@ describe('the option dashboard', () => {
 });
 
 describeWith(CHROMIUM, 'Chromium', 'the page', () => {
-  let browser;
   let page;
-  let problems;
-  let addresses;
-  beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: CHROMIUM, args: QUIET_FLAGS });
+  const problems = [];
+  const addresses = [];
+  afterEach(() => {
+    addresses.length = 0;
+    expect(problems.splice(0)).toEqual([]);
   });
-  afterAll(() => browser?.close());
-  beforeEach(async () => {
-    [problems, addresses] = [[], []];
-    page = await browser.newPage({ locale: 'en-US', timezoneId: 'Europe/Berlin' });
-    page.on('pageerror', (error) => problems.push(error));
-    page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && problems.push(message.text()));
-    for (const name of ['request', 'websocket']) page.on(name, (request) => addresses.push(request.url()));
-  });
-  afterEach(async () => {
-    await page.close();
-    expect(problems).toEqual([]);
-  });
+  useTab(
+    (tab) => {
+      page = tab;
+      page.on('pageerror', (error) => problems.push(error));
+      page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && problems.push(message.text()));
+      for (const name of ['request', 'websocket']) page.on(name, (request) => addresses.push(request.url()));
+    },
+    { locale: 'en-US', timezoneId: 'Europe/Berlin' },
+  );
 
   const { field, focused, lines, press, pressInDetails, row, shownIds, strip, text } = visitorOf(() => page);
   async function enterToken(typed) {
@@ -330,9 +326,12 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
   it('pages through 10,000 busy tasks, and finds and steers any of them', async () => {
     const { timer, clock } = await openDashboard();
     const callback = ({ id }) => id === 'job-7777' && fail('it broke');
-    timer.remove('a').on('taskError', noop);
-    timer.add(Array.from({ length: 10_000 }, (_, index) => ({ id: `job-${index + 1}`, callback }))).start();
+    timer.remove('a').on('taskError', noop).start();
+    await text('#state').toBe('running');
+    timer.add(Array.from({ length: 10_000 }, (_, index) => ({ id: `job-${index + 1}`, callback })));
     await clock.advance(200);
+    // The server makes a snapshot ten times as fast while a command waits for it.
+    await press('Pause');
     await text('#task-range').toBe('1 to 25 of 10,000');
     await text('#runs').toBe('20,000');
     expect([await page.locator('#tasks tr').count(), await page.isVisible('#gaps')]).toEqual([25, true]);

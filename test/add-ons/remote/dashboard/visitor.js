@@ -1,4 +1,26 @@
-import { expect } from 'vitest';
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { CHROMIUM, QUIET_FLAGS } from '../../../support/chromium.js';
+
+const VIEWPORT = { width: 1280, height: 720 };
+
+/** Opens one tab for a whole suite, and passes it to `onOpen`. A new tab for each test took longer than most tests do. */
+export function useTab(onOpen, options) {
+  let browser;
+  let page;
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: CHROMIUM, args: QUIET_FLAGS });
+    page = await browser.newPage({ viewport: VIEWPORT, ...options });
+    onOpen(page);
+  });
+  afterEach(async () => {
+    await page.setViewportSize(VIEWPORT);
+    await page.emulateMedia({ colorScheme: 'light' });
+    await page.mouse.move(0, 0);
+    await page.goto('about:blank');
+  });
+  afterAll(() => browser?.close());
+}
 
 export const eventually = (read) => expect.poll(read, { timeout: 20_000 });
 
