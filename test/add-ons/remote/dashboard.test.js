@@ -433,6 +433,7 @@ describeWith(CHROMIUM, 'Chromium', 'the page', () => {
     timer.add(Array.from({ length: 30 }, (_, index) => ({ id: 'x'.repeat(200 + index), callback: noop }))).start();
     await text('#task-range').toBe('1 to 25 of 31');
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+    expect((await row('x'.repeat(200)).boundingBox()).height).toBeLessThan(250);
     await press('x'.repeat(200));
     await lines('#next-times li').toHaveLength(5);
     expect(await page.locator('#details').evaluate((panel) => panel.scrollWidth)).toBe(320);

@@ -32,7 +32,7 @@ export class TaskRow {
     onCommand(this.#button, (command) => handlers.onCommand(command, id));
     this.element.addEventListener('click', ({ target }) => {
       const name = find('th button', this.element);
-      const hasSelectedText = target !== name && !!getSelection()?.toString();
+      const hasSelectedText = !name.contains(target as Node) && !!getSelection()?.toString();
       if (target === this.#button || hasSelectedText) return;
       // Closing the details gives the focus back to where it was.
       name.focus();
