@@ -53,6 +53,12 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     ]);
   });
 
+  it("lists the cause of a run's error too", async (context) => {
+    const callback = () => Promise.reject(new Error('fetch failed', { cause: new Error('connect ECONNREFUSED') }));
+    const worker = await join(context, { at: EPOCH, callback });
+    await eventually(() => listed(worker)).toMatchObject({ lastRun: { error: 'fetch failed: connect ECONNREFUSED' } });
+  });
+
   it('lets the newest add replace the schedule on all replicas', async (context) => {
     const replicas = [await join(context, { every: '2m' }), await join(context, { every: '3m' })];
     await eventually(() => replicas[0].timer.get('a').description).toBe('every 3 minutes');

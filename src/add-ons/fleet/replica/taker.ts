@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { label } from '../../../core/input/task-id.js';
 import { type Run, TaskTimerError } from '../../../index.js';
-import { messageOf } from '../../shared/errors.js';
+import { messageWithCauses } from '../../shared/errors.js';
 import type { Change } from '../redis/draft.js';
 import type { Occurrence, OccurrenceKey, Outcome, TaskRecord } from '../tasks/record.js';
 import { answerChallenge, findOpen, reasonToSkip, release, settle, take, takeOver } from '../tasks/taking.js';
@@ -136,7 +136,7 @@ export class Taker {
 
 function outcomeOf({ scheduledAt, startedAt, duration = 0, error, aborted }: Run): Outcome {
   const outcome: Outcome = { scheduledAt, startedAt: Math.round(startedAt), duration: Math.round(duration) };
-  if (error !== undefined) outcome.error = messageOf(error).slice(0, MAX_ERROR_LENGTH);
+  if (error !== undefined) outcome.error = messageWithCauses(error).slice(0, MAX_ERROR_LENGTH);
   else if (aborted) outcome.aborted = true;
   return outcome;
 }

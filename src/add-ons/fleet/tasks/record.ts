@@ -42,7 +42,7 @@ export interface Outcome {
   startedAt: number;
   /** How long it took, in ms. */
   duration: number;
-  /** The start of the error's message, if it failed. */
+  /** The start of the error's message and its causes, if it failed. */
   error?: string;
   /** Whether it was aborted, and ended without an error. */
   aborted?: true;
