@@ -57,6 +57,7 @@ const plans = fc.record({
   tasks: fc.array(tasks, { minLength: 1, maxLength: 2 }),
   lives: fc.array(lives, { minLength: 1, maxLength: 5 }),
   slots: sometimes(fc.constant(1)),
+  writeTime: sometimes(fc.constant(150)),
   chance: fc.constantFrom(0.1, 0.5, 0.99),
 });
 
@@ -101,7 +102,7 @@ function addTask({ timer, clock, wait, lifeStart }, id, { work, onAbort, failsFi
 }
 
 /** Plays a plan, and gives a log for each task, with the first start and the end. */
-async function play({ tasks: definitions, lives: earlier, slots, chance }) {
+async function play({ tasks: definitions, lives: earlier, slots, writeTime, chance }) {
   const storage = memoryStorage();
   const logs = definitions.map(() => ({ starts: [], ends: [], skips: [], restarts: [], finished: 0 }));
   let time = 0;
@@ -112,7 +113,11 @@ async function play({ tasks: definitions, lives: earlier, slots, chance }) {
     const { timer, clock } = life;
     timer.on('taskError', noop).on('error', ({ error }) => expect(error.code).toBe('PROCESS_FAILED'));
     let isDead = false;
-    await persist(timer, { getItem: storage.getItem, setItem: (...item) => isDead || storage.setItem(...item) });
+    async function setItem(key, text) {
+      if (writeTime) await life.wait(writeTime);
+      if (!isDead) storage.setItem(key, text);
+    }
+    await persist(timer, { getItem: storage.getItem, setItem });
     if (starts === 'before the tasks are added') timer.start();
     for (const [place, task] of definitions.entries()) addTask({ ...life, lifeStart }, `${place}`, task, logs[place]);
     if (timer.state === 'idle' && starts !== 'never') timer.start();
