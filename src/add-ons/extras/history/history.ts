@@ -40,7 +40,7 @@ export async function history(timer: TaskTimer, options?: HistoryOptions): Promi
   const { keep = 20, storage, key = 'tickwell-history' } = readOptions(options ?? {}, 'history', readers);
   const { clock, observe, hasOwnId } = extensionOf(timer);
 
-  const histories = new TaskHistories({ timer, keep, hasOwnId });
+  const histories = new TaskHistories({ timer, clock, keep, hasOwnId });
   const stored = storage && keepInStore(timer, new Store(HISTORY_FORMAT, storage, key), histories);
   const onAdded = (task: Task): void => {
     // The timer uses the ids that it makes up again.

@@ -1,3 +1,4 @@
+import type { Clock } from '../../../core/ticking/clock.js';
 import type { Run, SkipReason, Task, TaskTimer } from '../../../index.js';
 import type { HistoryEntry } from './entry.js';
 import { historyErrorOf } from './errors.js';
@@ -8,12 +9,15 @@ import { abridgeLastFailure, addSkips, lastDateOf, trim } from './rows.js';
 const MANY_TASKS = 200;
 /** So many tasks that are not in the timer keep their history. The others go in a batch, once there are as many again. */
 const MAX_ABSENT = 1000;
+/** An app may add its tasks well after its start. For so many ms, so many stored histories wait for theirs. */
+const AWAITED = { ms: 600_000, tasks: 50_000 };
 
 type Records = Map<string, HistoryRecord>;
 
 /** What the histories are made from. */
 export interface HistoryParts {
   timer: Pick<TaskTimer, 'get' | 'taskCount'>;
+  clock: Clock;
   keep: number;
   hasOwnId(task: Task): boolean;
 }
@@ -24,7 +28,8 @@ export class TaskHistories {
   readonly #byId = new Map<string, Row[]>();
   /** The ids that have had an entry in this process. An id that the timer made up may mean another task in the next. */
   readonly #toStore = new Set<string>();
-  #hasReadStored = false;
+  /** How many stored histories wait for their tasks, and until which monotonic time. It is set once they are read. */
+  #awaited: { count: number; until: number } | undefined;
 
   constructor(parts: HistoryParts) {
     this.#parts = parts;
@@ -64,8 +69,8 @@ export class TaskHistories {
 
   /** Puts what an earlier process stored behind what has happened since. Only the first call counts. */
   readStored(records: Records): void {
-    if (this.#hasReadStored) return;
-    this.#hasReadStored = true;
+    if (this.#awaited) return;
+    this.#awaited = { count: Math.min(records.size, AWAITED.tasks), until: this.#parts.clock.now() + AWAITED.ms };
     for (const { id, runs } of records.values()) {
       const rows = [...(this.#byId.get(id) ?? []), ...runs];
       trim(rows, this.#parts.keep);
@@ -94,8 +99,9 @@ export class TaskHistories {
 
   /** The ids of the tasks that are not in the timer and ran longest ago, once there are too many of them. */
   #surplusOf<T>(histories: Map<string, T>, rowsOf: (history: T) => Row[]): string[] {
-    const { timer } = this.#parts;
-    if (histories.size <= timer.taskCount + 2 * MAX_ABSENT) return [];
+    const { timer, clock } = this.#parts;
+    const awaited = this.#awaited && clock.now() < this.#awaited.until ? this.#awaited.count : 0;
+    if (histories.size <= timer.taskCount + awaited + 2 * MAX_ABSENT) return [];
     return [...histories]
       .filter(([id]) => !timer.get(id))
       .sort(([, a], [, b]) => lastDateOf(rowsOf(a)) - lastDateOf(rowsOf(b)))

@@ -48,11 +48,16 @@ it('keeps the histories of two timers under one key', async () => {
   expect(tasksIn(storage).map(({ runs }) => runs.length)).toEqual([2, 2]);
 });
 
-it('lets no tasks that have left pile up in the storage', async () => {
+it('lets no tasks that have left pile up in the storage, but gives them ten minutes to be added', async () => {
   const old = Array.from({ length: 2001 }, (_, id) => ({ id: `${id}`, runs: [['succeeded', id, 0, 0, 1]] }));
   const storage = memoryStorage({ [KEY]: stored(old) });
-  const { add, past } = await begin(storage);
-  await add().runNow();
+  const { add, clock, past } = await begin(storage);
+  const task = add();
+  await task.runNow();
+  await clock.advance('10m');
+  expect([tasksIn(storage).length, past.of('0').length]).toEqual([2002, 1]);
+
+  await task.runNow();
   await past.close();
   expect(tasksIn(storage).map(({ id }) => id)).toEqual([...old.slice(-1000).map(({ id }) => id), 'a']);
 });
