@@ -109,8 +109,13 @@ const forNode: Options = {
   ...withDashboard,
   entry: { ...ENTRIES, cli: 'src/cli/main.ts' },
   format: ['esm', 'cjs'],
-  // `tsc` checks the types, so the build need not.
-  dts: { entry: ENTRIES, compilerOptions: { noCheck: true } },
+  dts: {
+    entry: ENTRIES,
+    // `tsc` checks the types, so the build need not.
+    compilerOptions: { noCheck: true },
+    // An app's own declarations can name a type such as `Schedule` only once the entry that exports it is loaded.
+    banner: "import 'tickwell';",
+  },
   // With shared chunks, each class exists once in a format, whichever entries use it.
   splitting: true,
   // Has Rollup write the CommonJS. Otherwise `import()` would become `require()`, which cannot load a user's ES module.
