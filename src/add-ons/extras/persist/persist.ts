@@ -62,6 +62,7 @@ function follow(timer: TaskTimer, extension: Extension, trackers: TaskTrackers, 
     observe(['taskUpdated', 'taskCompleted'], ({ task }) => tell(task, (tracker) => tracker.refresh())),
     onReplan((task) => tell(task, (tracker) => tracker.onReplan())),
     observe(['started'], () => tellAll((tracker) => tracker.onTimerStart())),
+    observe(['stopped'], () => tellAll((tracker) => tracker.onTimerStop())),
     observe(['resumed', 'clockJump'], () => tellAll((tracker) => tracker.refresh())),
   ];
   for (const task of timer.tasks) add(task);

@@ -92,6 +92,10 @@ export class TaskTracker {
     this.#onBeginning();
   }
 
+  onTimerStop(): void {
+    this.#tries.withdraw();
+  }
+
   /** The task has a new cadence or has been reset, so its old due times no longer count. */
   onReplan(): void {
     const { timer, clock } = this.#view;

@@ -55,7 +55,7 @@ export class Tries {
       hold = Promise.resolve().then(() => this.#giveUp(run));
     } else if (this.#fatal >= TRIES_TOGETHER) {
       const end = new Promise<void>((resolve) => this.#runs?.set(run, resolve));
-      hold = holds.untilTurn(end).then(() => (this.#runs?.has(run) ? this.#store() : undefined));
+      hold = holds.untilTurn(end).then(() => (this.#runs?.has(run) && !run.aborted ? this.#store() : undefined));
     } else {
       hold = this.#store();
     }
@@ -75,6 +75,11 @@ export class Tries {
   /** The run that was expected has been skipped. */
   cancel(): void {
     if (!this.#runs?.size) this.reset();
+  }
+
+  /** The timer has stopped, so a try that was counted ahead will not begin. */
+  withdraw(): void {
+    if (!this.#runs?.size) this.reset(this.#fatal);
   }
 
   #store(): Promise<void> {

@@ -9,7 +9,7 @@ function makeApp(tasksWith, { writeTime } = {}) {
   const storage = memoryStorage();
   const calls = [];
   const errors = [];
-  async function live(hour, { setItem = storage.setItem.bind(storage), ...timerOptions } = {}) {
+  async function live(hour, { setItem = storage.setItem.bind(storage), length = '30s', ...timerOptions } = {}) {
     const life = setup({ interval: 1000, wallTime: EPOCH + hour * HOUR, ...timerOptions });
     let isDead = false;
     const kill = () => {
@@ -25,7 +25,7 @@ function makeApp(tasksWith, { writeTime } = {}) {
       life.add({ id, ...options, callback: (task) => (isDead ? never() : calls.push(id) && callback(task)) });
     }
     life.timer.start();
-    await life.clock.advance('30s');
+    await life.clock.advance(length);
     return { ...life, isDead, past };
   }
   /** Starts it at an hour, and again a minute after each death. Gives how often it died. */
@@ -131,6 +131,27 @@ it('a shutdown is no try, and nor is a crash while the run waits', async () => {
   await blocked.live(0);
   for (let hour = 5; hour < 9; hour++) await blocked.live(hour, { concurrency: 1 });
   expect(recordsIn(blocked.storage).map(({ tries }) => tries)).toEqual([5, 1]);
+});
+
+it('a shutdown before the run has begun is no try', async () => {
+  const storage = memoryStorage();
+  const { timer, add } = setup();
+  await persist(timer, storage);
+  add({ at: EPOCH - HOUR });
+  await timer.start().shutdown();
+  expect(recordsIn(storage)).toEqual([{ id: 'a', cadence: expect.any(String), runs: 0, dueAt: EPOCH - HOUR }]);
+});
+
+it('a shutdown does not wait for a write for each run that waits its turn', async () => {
+  const tasks = ({ wait }) =>
+    Array.from({ length: 50 }, (_, id) => ({ id: `${id}`, ...NIGHTLY, callback: ({ signal }) => wait(HOUR, signal) }));
+  const { live, storage } = makeApp(tasks, { writeTime: 500 });
+  for (const hour of [0, 5, 6]) await live(hour);
+  const { timer, clock } = await live(7, { length: '2s' });
+  const ended = timer.shutdown().then(() => clock.now());
+  await clock.advance('20s');
+  expect(await ended).toBe(2500);
+  expect(new Set(recordsIn(storage).map(({ tries }) => tries))).toEqual(new Set([2]));
 });
 
 it('one write serves all the runs of a start, even if they go one by one', async () => {
