@@ -7,7 +7,6 @@ import { isThenable } from '../ticking/emitter.js';
 import type { EventSender } from '../ticking/events.js';
 import { ActiveRun, type RunRequest } from './active-run.js';
 import { ActiveRuns } from './active-runs.js';
-import type { Deadline } from './deadlines.js';
 import type { Outcome, RunControl } from './policy.js';
 import { RunRecord } from './run.js';
 import type { RunFacts } from './run-events.js';
@@ -26,12 +25,6 @@ export interface RunnerCallbacks<Task> {
   onUnheardError(error: unknown, ...prefix: string[]): void;
   /** Has a say in each attempt, if the timer has the option `wrap`. */
   readonly wrapper?: Wrapper;
-}
-
-/** Joins a new deadline to those that are cancelled together. */
-function join(deadline: Deadline | undefined, others: Deadline | undefined): Deadline | undefined {
-  if (deadline) deadline.also = others;
-  return deadline ?? others;
 }
 
 /** The error for a callback that has failed with `undefined` or the like, which `run.error` would show as a success. */
@@ -213,8 +206,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   #watch(run: ActiveRun<Task>): void {
     if (!run.hasWaited) this.#callbacks.onWait(run.task);
     for (const policy of run.policies.all) {
-      if (!run.hasWaited) run.runDeadline = join(policy.watchRun?.(run), run.runDeadline);
-      if (run.phase !== 'betweenAttempts') run.attemptDeadline = join(policy.watchAttempt?.(run), run.attemptDeadline);
+      run.runDeadline ??= policy.watchRun?.(run);
+      if (run.phase !== 'betweenAttempts') run.attemptDeadline ??= policy.watchAttempt?.(run);
     }
     run.hasWaited = true;
   }
@@ -234,8 +227,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   #failAttempt(run: ActiveRun<Task>, error: unknown, abort?: () => void): void {
-    const takers = run.policies.all.filter((policy) => policy.takeFailure);
-    if (!takers.length) {
+    const taker = run.policies.all.find((policy) => policy.takeFailure);
+    if (!taker) {
       this.#end(run, 'failed', error, abort);
       return;
     }
@@ -244,7 +237,7 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       run.attemptDeadline?.cancel();
       run.attemptDeadline = undefined;
       abort?.();
-      const isTaken = run.phase === 'betweenAttempts' && takers.some((policy) => policy.takeFailure?.(run, error));
+      const isTaken = run.phase === 'betweenAttempts' && taker.takeFailure?.(run, error);
       if (!isTaken) this.#end(run, 'failed', error);
     });
   }

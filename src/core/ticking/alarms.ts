@@ -42,19 +42,24 @@ export class Alarms {
 
   /**
    * `isLast`: it rings after the other alarms of the same instant. `precise`: a hint for the clock.
-   * `keepsOrder`: it stands for a deadline that was set earlier, so it rings in the order of its time, even in this wake.
+   * `order`, from `takeOrder`: it rings as if it had been set at that call, and so even in this wake.
    */
-  at(time: number, ring: () => void, { isLast = false, precise = false, keepsOrder = false } = {}): Cancel {
+  at(time: number, ring: () => void, { isLast = false, precise = false, order = 0 } = {}): Cancel {
     // Other overdue alarms ring in the order they were set, so a catch-up cannot push ahead of the rest.
-    const at = keepsOrder ? time : Math.max(time, this.#clock.now());
-    const alarm: Alarm = { at, order: isLast ? Infinity : this.#serial++, index: 0, ring, precise };
-    (keepsOrder && time <= this.#wokeAt ? this.#ringing : this.#heap).add(alarm);
+    const at = order ? time : Math.max(time, this.#clock.now());
+    const alarm: Alarm = { at, order: order || (isLast ? Infinity : this.takeOrder()), index: 0, ring, precise };
+    (order && time <= this.#wokeAt ? this.#ringing : this.#heap).add(alarm);
     this.#sleep();
     return () => {
       alarm.ring = undefined;
       this.#heap.remove(alarm);
       this.#sleep();
     };
+  }
+
+  /** Takes a place among the alarms of one instant, for an alarm that may be set later. It is never 0. */
+  takeOrder(): number {
+    return ++this.#serial;
   }
 
   after(ms: number, ring: () => void): Cancel {

@@ -91,3 +91,15 @@ it('gives taskSlow the run, also of a task that has other policies and no listen
   await clock.advance(190);
   expect(slow).toEqual([60]);
 });
+
+it('times the runs of one instant out in the order they began, whatever the lengths of their timeouts', async () => {
+  const { clock, add, log } = setup({ watch: ['taskError'] });
+  for (const [id, timeout] of Object.entries({ first: 100, older: 100, newer: 90 })) {
+    add({ id, timeout, callback: never }).runNow();
+    await clock.advance(10);
+  }
+  await clock.advance(100);
+  expect(log).toEqual(
+    ['first TIMEOUT at 100', 'older TIMEOUT at 110', 'newer TIMEOUT at 110'].map((line) => `taskError ${line}`),
+  );
+});
