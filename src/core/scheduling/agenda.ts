@@ -28,7 +28,7 @@ export class Agenda<Task extends PlannedTask> {
   set(task: Task, at: number | undefined): void {
     this.delete(task);
     if (at === undefined) return;
-    const entry = { at, order: 0, index: 0, task };
+    const entry = { at, order: task.place, index: 0, task };
     this.#entries.set(task, entry);
     this.#heap.add(entry);
   }
@@ -47,6 +47,7 @@ export class Agenda<Task extends PlannedTask> {
     if (this.first > limit) return;
     const due = this.#heap.takeThrough(limit);
     const compare = orderOf?.(due.length);
+    // Places may have been renumbered since an entry took its `order`.
     due.sort((a, b) => a.at - b.at || compare?.(a.task, b.task) || a.task.place - b.task.place);
     for (const entry of due) {
       if (this.#entries.get(entry.task) === entry) serve(entry.task, entry.at);

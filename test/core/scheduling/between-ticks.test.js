@@ -94,3 +94,14 @@ it('closes no window, and keeps no host timer, during a pause that a callback be
   await clock.advance(100);
   expect([log, host.pending]).toEqual([['taskCompleted a at 10'], 0]);
 });
+
+it('reads the calendar anew for a task that gets the first date, if it was added before the task that has it', async () => {
+  const { timer, clock, add } = setup({ interval: '1h' });
+  const early = add({ id: 'early', every: '1h' });
+  add({ id: 'late', at: EPOCH + 5000 });
+  timer.start();
+  clock.jump(300);
+  early.update({ at: EPOCH + 5000 });
+  await clock.advance(5000);
+  expect(early.starts).toEqual([4700]);
+});
