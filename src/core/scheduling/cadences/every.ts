@@ -44,7 +44,9 @@ export const every: CadenceOption<Period> = {
   checkInterval(period, interval) {
     // A task runs at most once a tick.
     const shortest = typeof period === 'number' ? period : (period.min ?? period.max);
-    const advice = period ? 'Use a shorter interval, or rate' : 'To switch the task off, use enabled: false';
+    const advice = shortest
+      ? 'Use a shorter interval, or rate'
+      : 'Make it longer. To switch the task off, use enabled: false';
     return shortest < interval && `every is ${shortest} ms, but the timer ticks every ${interval} ms. ${advice}`;
   },
 };

@@ -8,3 +8,8 @@ it.each([[0], ['0'], ['0m']])('refuses every: %j, and says how to switch a task 
   expectRefusal(() => task.update({ every }), 'INVALID_OPTION', 'enabled: false');
   expect(task.every).toBe(500);
 });
+
+it.each([[{ every: 0, enabled: false }], [{ every: { max: 0 } }], [{ every: { min: 0, max: 500 } }]])(
+  'asks for a longer period in %j, which no interval would suit',
+  (options) => expectRefusal(() => setup().add(options), 'INVALID_OPTION', 'Make it longer.'),
+);
