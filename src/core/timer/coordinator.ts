@@ -13,13 +13,13 @@ import type { Emitter } from '../ticking/emitter.js';
 import { Events } from '../ticking/events.js';
 import { EPSILON } from '../ticking/tick-grid.js';
 import { TickLoop } from '../ticking/tick-loop.js';
-import { Beginnings } from './beginnings.js';
-import { Lifecycle } from './lifecycle.js';
+import { type Beginnings, createBeginnings } from './beginnings.js';
+import { createLifecycle, type Lifecycle } from './lifecycle.js';
 import { SharedSettings } from './shared-settings.js';
 import type { TaskEntry } from './task-entry.js';
 import { TaskList } from './task-list.js';
 import type { TimerSettings } from './timer-options.js';
-import { TimerStates } from './timer-states.js';
+import { createTimerStates, type TimerStates } from './timer-states.js';
 
 /**
  * Wires the layers of one timer together, and passes the news of a tick from one to the next.
@@ -99,11 +99,9 @@ export class Coordinator implements TickerCore {
     const { alarms } = loop;
     const tools = { clock, alarms, deadlines: new Deadlines(alarms), events, draw: this.timeline.draw, runs: runner };
     const parts = { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events };
-    this.lifecycle = new Lifecycle({ ...parts, sharedSettings: new SharedSettings(tools) }, () =>
-      this.#onAllCompleted(),
-    );
-    this.beginnings = new Beginnings({ ...parts, lifecycle: this.lifecycle }, onDue);
-    this.states = new TimerStates({ ...parts, lifecycle: this.lifecycle, beginnings: this.beginnings });
+    this.lifecycle = createLifecycle(parts, new SharedSettings(tools), () => this.#onAllCompleted());
+    this.beginnings = createBeginnings(parts, this.lifecycle, onDue);
+    this.states = createTimerStates(parts, this.lifecycle, this.beginnings);
     if (wrapper) this.states.shutdownSteps.add(() => wrapper.finish());
   }
 

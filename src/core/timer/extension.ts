@@ -46,7 +46,7 @@ export function extensionOf(timer: TaskTimer) {
       return () => void states.shutdownSteps.delete(step);
     },
     /** Whether a `shutdown()` is still waiting for runs or for those steps. */
-    isShuttingDown: (): boolean => states.isShuttingDown,
+    isShuttingDown: (): boolean => states.shutdownsUnderWay > 0,
     /** The task's runs in flight, by lane. */
     runsOf: (task: Task): Run[] => task[ENTRY].activeRuns.map(({ record }) => record),
     /** Gives up a task's runs in flight: their signals abort, their lanes are free, and they end as aborted, with no retry. */
@@ -65,7 +65,7 @@ export function extensionOf(timer: TaskTimer) {
 
 /** Whether a task's timer has been stopped. This and the next are for a callback, which knows no timer. */
 export function isTimerStopped(task: Task): boolean {
-  return !!task[ENTRY]?.owner?.isStopped;
+  return !!task[ENTRY]?.owner?.isStopped();
 }
 
 /** Aborts one run of a task now, as a shutdown would after its `grace`. */

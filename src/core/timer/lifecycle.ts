@@ -5,164 +5,157 @@ import type { Forecast } from '../scheduling/forecast.js';
 import { REPLANNED } from './events.js';
 import type { Parts } from './parts.js';
 import type { SharedSettings } from './shared-settings.js';
-import type { TaskEntry, TaskOwner, UpdateMode } from './task-entry.js';
+import type { TaskEntry, UpdateMode } from './task-entry.js';
 import { isAwaited } from './task-list.js';
 import { checkFitsInterval, type TaskDefinition } from './task-settings.js';
 import { decideUpdate } from './update.js';
 
-type LifecycleParts = Parts & { sharedSettings: SharedSettings };
+export type Lifecycle = ReturnType<typeof createLifecycle>;
 
-/** The life of a task in a timer: it joins, changes, completes and leaves. Each step is done in both layers at once. */
-export class Lifecycle implements TaskOwner {
-  readonly settings: TaskOwner['settings'];
-  readonly #parts: LifecycleParts;
-  readonly #onAllCompleted: () => void;
+/**
+ * The life of a task in a timer: it joins, changes, completes and leaves. Each step is done in both layers at once.
+ * `onAllCompleted`: the last task that the timer waited for has completed.
+ */
+export function createLifecycle(
+  { settings, tasks, loop, planner, admission, runner, reentrancy, events }: Parts,
+  sharedSettings: SharedSettings,
+  onAllCompleted: () => void,
+) {
+  const lifecycle = {
+    settings,
 
-  /** `onAllCompleted`: the last task that the timer waited for has completed. */
-  constructor(parts: LifecycleParts, onAllCompleted: () => void) {
-    this.settings = parts.settings;
-    this.#parts = parts;
-    this.#onAllCompleted = onAllCompleted;
-  }
+    /** Takes in and plans a task that has been checked. It emits nothing. */
+    join(task: TaskEntry): void {
+      const isNew = !task.owner;
+      // Policies that were made for another timer count as changed, so they are made anew and only pass on their state.
+      const previous = task.owner === lifecycle ? task : { settings: {}, policies: task.policies };
+      const setup = sharedSettings.setUp(task, previous);
+      task.settings = setup.settings;
+      task.policies = setup.policies;
+      task.owner = lifecycle;
+      tasks.add(task);
+      planner.join(task, { isNew });
+    },
 
-  /** Takes in and plans a task that has been checked. It emits nothing. */
-  join(task: TaskEntry): void {
-    const { tasks, planner, sharedSettings } = this.#parts;
-    const isNew = !task.owner;
-    // Policies that were made for another timer count as changed, so they are made anew and only pass on their state.
-    const previous = task.owner === this ? task : { settings: {}, policies: task.policies };
-    const { settings, policies } = sharedSettings.setUp(task, previous);
-    task.settings = settings;
-    task.policies = policies;
-    task.owner = this;
-    tasks.add(task);
-    planner.join(task, { isNew });
-  }
+    /**
+     * Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed.
+     * A due time that was carried over holds, if no run has used it.
+     */
+    withdraw(task: TaskEntry, limit?: number): number {
+      const unused = task.pending?.oldest((due) => due.carriedDate) ?? planner.carriedDateOf(task);
+      const due = planner.unplan(task, limit);
+      if (unused !== undefined) planner.keep(task, unused);
+      return (task.isOwedRuns ? due : 0) + (task.pending ? admission.cancel(task).count : 0);
+    },
 
-  /**
-   * Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed.
-   * A due time that was carried over holds, if no run has used it.
-   */
-  withdraw(task: TaskEntry, limit?: number): number {
-    const { planner, admission } = this.#parts;
-    const unused = task.pending?.oldest((due) => due.carriedDate) ?? planner.carriedDateOf(task);
-    const due = planner.unplan(task, limit);
-    if (unused !== undefined) planner.keep(task, unused);
-    return (task.isOwedRuns ? due : 0) + (task.pending ? admission.cancel(task).count : 0);
-  }
+    /** Takes a task out of the timer. Returns what is left to do once the timer's state is whole, if anything is. */
+    leave(task: TaskEntry): (() => void) | undefined {
+      const cancelled = lifecycle.withdraw(task);
+      tasks.delete(task);
+      planner.dismiss(task);
+      if (!cancelled && !task.isBusy) return undefined;
+      return () =>
+        reentrancy.change(task, () => {
+          runner.abort(task.activeRuns);
+          admission.reportSkipped(task, 'cancelled', cancelled);
+        });
+    },
 
-  /** Takes a task out of the timer. Returns what is left to do once the timer's state is whole, if anything is. */
-  leave(task: TaskEntry): (() => void) | undefined {
-    const { tasks, planner, admission, runner, reentrancy } = this.#parts;
-    const cancelled = this.withdraw(task);
-    tasks.delete(task);
-    planner.dismiss(task);
-    if (!cancelled && !task.isBusy) return undefined;
-    return () =>
+    remove(task: TaskEntry): void {
+      lifecycle.leave(task)?.();
+      events.emit('taskRemoved', undefined, task);
+    },
+
+    update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void {
+      checkFitsInterval(task.id, definition.settings, settings.interval);
+      const effects = decideUpdate(task, definition.settings, mode, settings.clock.wallTime());
+      const isDifferent = effects.changed.size > 0 || definition.callback !== task.callback;
+      const wasOwedRuns = task.isOwedRuns;
       reentrancy.change(task, () => {
-        runner.abort(task.activeRuns);
+        const due = planner.update(task, effects, () => redefine(task, definition, { ...mode, ...effects }));
+        const { count = 0, hadSingle = false } = effects.cancelsPending ? admission.cancel(task) : {};
+        // The only run of a task is not lost by disabling it.
+        const kept = hadSingle && !effects.isNewCadence && planner.putBack(task) ? 1 : 0;
+        admission.reportSkipped(task, 'cancelled', (wasOwedRuns ? due : 0) + count - kept);
+        if (mode.resets || mode.restartsCadence) events.emit(REPLANNED, undefined, task);
+        if (isDifferent) events.emit('taskUpdated', undefined, task);
+      });
+    },
+
+    /** Has a task take no more runs, and complete once those in flight have ended. `limit`: when its window closed. */
+    close(task: TaskEntry, { isFinal, limit }: { isFinal: boolean; limit?: number }): void {
+      reentrancy.change(task, () => {
+        // A task that has completed can only have manual runs left, and those were asked for in spite of that.
+        const cancelled = task.isCompleted ? 0 : lifecycle.withdraw(task, limit);
+        task.close({ isFinal });
         admission.reportSkipped(task, 'cancelled', cancelled);
       });
-  }
+    },
 
-  remove(task: TaskEntry): void {
-    this.leave(task)?.();
-    this.#parts.events.emit('taskRemoved', undefined, task);
-  }
+    /** Reports due runs that will not start. */
+    skip(task: TaskEntry, reason: SkipReason, count: number): void {
+      reentrancy.change(task, () => admission.reportSkipped(task, reason, count));
+    },
 
-  update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void {
-    const { planner, admission, reentrancy, events } = this.#parts;
-    checkFitsInterval(task.id, definition.settings, this.settings.interval);
-    const effects = decideUpdate(task, definition.settings, mode, this.settings.clock.wallTime());
-    const isDifferent = effects.changed.size > 0 || definition.callback !== task.callback;
-    const wasOwedRuns = task.isOwedRuns;
-    reentrancy.change(task, () => {
-      const due = planner.update(task, effects, () => this.#redefine(task, definition, { ...mode, ...effects }));
-      const { count = 0, hadSingle = false } = effects.cancelsPending ? admission.cancel(task) : {};
-      // The only run of a task is not lost by disabling it.
-      const kept = hadSingle && !effects.isNewCadence && planner.putBack(task) ? 1 : 0;
-      admission.reportSkipped(task, 'cancelled', (wasOwedRuns ? due : 0) + count - kept);
-      if (mode.resets || mode.restartsCadence) events.emit(REPLANNED, undefined, task);
-      if (isDifferent) events.emit('taskUpdated', undefined, task);
-    });
-  }
+    runNow(task: TaskEntry, force: boolean): Promise<Run | null> {
+      if (!force && task.controller) events.reportError(task.controller.refusal('runNow() without force'), task);
+      if (!force && (task.controller || !task.policies.isEnabled)) return Promise.resolve(null);
+      const { clock } = settings;
+      const due = dueRun(clock.wallTime(), clock.now(), { reason: 'manual', isRequested: true });
+      return new Promise((resolve) =>
+        admission.request(task, due, { force, resolve: (run) => resolve(typeof run === 'string' ? null : run) }),
+      );
+    },
 
-  /** Has a task take no more runs, and complete once those in flight have ended. `limit`: when its window closed. */
-  close(task: TaskEntry, { isFinal, limit }: { isFinal: boolean; limit?: number }): void {
-    const { admission, reentrancy } = this.#parts;
-    reentrancy.change(task, () => {
-      // A task that has completed can only have manual runs left, and those were asked for in spite of that.
-      const cancelled = task.isCompleted ? 0 : this.withdraw(task, limit);
-      task.close({ isFinal });
-      admission.reportSkipped(task, 'cancelled', cancelled);
-    });
-  }
+    isStopped(): boolean {
+      return loop.state === 'stopped';
+    },
 
-  /** Reports due runs that will not start. */
-  skip(task: TaskEntry, reason: SkipReason, count: number): void {
-    this.#parts.reentrancy.change(task, () => this.#parts.admission.reportSkipped(task, reason, count));
-  }
+    abortRun(run: Run): void {
+      runner.abort(runner.active.toArray().filter(({ record }) => record === run));
+    },
 
-  runNow(task: TaskEntry, force: boolean): Promise<Run | null> {
-    const { admission, events } = this.#parts;
-    if (!force && task.controller) events.reportError(task.controller.refusal('runNow() without force'), task);
-    if (!force && (task.controller || !task.policies.isEnabled)) return Promise.resolve(null);
-    const { clock } = this.settings;
-    const due = dueRun(clock.wallTime(), clock.now(), { reason: 'manual', isRequested: true });
-    return new Promise((resolve) =>
-      admission.request(task, due, { force, resolve: (run) => resolve(typeof run === 'string' ? null : run) }),
-    );
-  }
+    forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[] {
+      const most = Math.min(count, task.runsLeft);
+      if (!most || !task.isInTimer || !task.policies.isEnabled || task.hasEnded) return [];
+      return planner.forecast(task, most, { inPause, skipsUntil: (date) => task.policies.skipsUntil(date) });
+    },
 
-  get isStopped(): boolean {
-    return this.#parts.loop.state === 'stopped';
-  }
+    /** Once none of a task's runs is left, completes it if it has ended, and else sees to its next turn. */
+    settle(task: TaskEntry): void {
+      if (!task.isInTimer || task.isBusy || task.isCompleted) return;
+      // The add-on may still have runs for it.
+      if (task.controller && !task.isClosed && task.cadence?.hasRunOut) return;
+      if (task.hasEnded) complete(task);
+      else if (task.policies.isEnabled) planner.reinstate(task);
+    },
+  };
 
-  abortRun(run: Run): void {
-    const { runner } = this.#parts;
-    runner.abort(runner.active.toArray().filter(({ record }) => record === run));
-  }
-
-  forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[] {
-    const most = Math.min(count, task.runsLeft);
-    if (!most || !task.isInTimer || !task.policies.isEnabled || task.hasEnded) return [];
-    return this.#parts.planner.forecast(task, most, { inPause, skipsUntil: (date) => task.policies.skipsUntil(date) });
-  }
-
-  /** Once none of a task's runs is left, completes it if it has ended, and else sees to its next turn. */
-  settle(task: TaskEntry): void {
-    if (!task.isInTimer || task.isBusy || task.isCompleted) return;
-    // The add-on may still have runs for it.
-    if (task.controller && !task.isClosed && task.cadence?.hasRunOut) return;
-    if (task.hasEnded) this.#complete(task);
-    else if (task.policies.isEnabled) this.#parts.planner.reinstate(task);
-  }
-
-  #complete(task: TaskEntry): void {
-    const { tasks, planner, reentrancy, events } = this.#parts;
+  function complete(task: TaskEntry): void {
     const wasAwaited = isAwaited(task);
     tasks.hasAnyCompleted ||= wasAwaited;
     planner.unplan(task);
     tasks.recount(task, () => {
       task.ending = {
         isFinal: !!task.ending?.isFinal || task.runsLeft <= 0,
-        completedAt: this.settings.clock.wallTime(),
+        completedAt: settings.clock.wallTime(),
       };
     });
     reentrancy.untilInterrupted([
       () => events.emit('taskCompleted', undefined, task),
-      () => wasAwaited && !tasks.hasAwaited && this.#onAllCompleted(),
+      () => wasAwaited && !tasks.hasAwaited && onAllCompleted(),
     ]);
     // A listener may have reopened or removed it.
-    if (task.settings.removeOnCompleted && task.isInTimer && task.isCompleted) this.remove(task);
+    if (task.settings.removeOnCompleted && task.isInTimer && task.isCompleted) lifecycle.remove(task);
   }
 
-  #redefine(task: TaskEntry, definition: TaskDefinition, { resets = false, reopens = false }): void {
-    const { tasks, sharedSettings } = this.#parts;
+  function redefine(task: TaskEntry, definition: TaskDefinition, { resets = false, reopens = false }): void {
     tasks.recount(task, () => {
       Object.assign(task, definition, sharedSettings.setUp(definition, resets ? undefined : task));
       if (resets) task.resetCounts();
       if (reopens) task.ending = undefined;
     });
   }
+
+  return lifecycle;
 }

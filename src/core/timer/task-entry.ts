@@ -24,7 +24,7 @@ export interface TaskOwner {
   update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void;
   close(task: TaskEntry, how: { isFinal: boolean }): void;
   runNow(task: TaskEntry, force: boolean): Promise<Run | null>;
-  readonly isStopped: boolean;
+  isStopped(): boolean;
   abortRun(run: Run): void;
   /** `inPause`: also while the timer is paused, when the time until a run is known but its date is not. */
   forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[];

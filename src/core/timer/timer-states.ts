@@ -1,5 +1,4 @@
 import { type ShutdownLimits, shutDown } from '../running/shutdown.js';
-import type { States } from '../ticking/base-ticker.js';
 import { StopSignal } from '../ticking/stop-signal.js';
 import type { Beginnings } from './beginnings.js';
 import type { Lifecycle } from './lifecycle.js';
@@ -7,120 +6,107 @@ import type { Parts } from './parts.js';
 import type { TaskEntry } from './task-entry.js';
 import { checkFitsInterval } from './task-settings.js';
 
-type StateParts = Parts & { lifecycle: Lifecycle; beginnings: Beginnings };
+export type TimerStates = ReturnType<typeof createTimerStates>;
 
 /** Takes all layers of a timer through start, pause, stop and reset together. */
-export class TimerStates implements States {
-  /** What add-ons have still to do in a shutdown, once the runs have ended. */
-  readonly shutdownSteps = new Set<() => Promise<void>>();
-  /** All tasks had completed before the last start, and its first tick is still to come. */
-  hasStartedCompleted = false;
-  readonly #parts: StateParts;
-  readonly #signal: StopSignal;
-  #shutdownsUnderWay = 0;
+export function createTimerStates(
+  { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events }: Parts,
+  lifecycle: Lifecycle,
+  beginnings: Beginnings,
+) {
+  const signal = new StopSignal(settings.signal, (): Promise<void> => states.dispose());
+  const states = {
+    /** What add-ons have still to do in a shutdown, once the runs have ended. */
+    shutdownSteps: new Set<() => Promise<void>>(),
+    shutdownsUnderWay: 0,
+    /** All tasks had completed before the last start, and its first tick is still to come. */
+    hasStartedCompleted: false,
 
-  constructor(parts: StateParts) {
-    this.#parts = parts;
-    this.#signal = new StopSignal(parts.settings.signal, () => this.dispose());
-  }
+    start(): void {
+      const calledAt = settings.clock.now();
+      const reportCancelled = halt();
+      const beginning: TaskEntry[] = [];
+      runner.started = 0;
+      states.hasStartedCompleted = tasks.hasAnyCompleted && !tasks.hasAwaited;
+      loop.start(() => {
+        for (const task of tasks.all()) {
+          planner.plan(task);
+          if (task.settings.lead || task.hasEnded || task.isOverdue) beginning.push(task);
+        }
+      }, calledAt);
+      planner.setRunning(true);
+      states.watchSignal();
+      beginnings.onStart(beginning, () => {
+        reportCancelled();
+        events.emit('started');
+      });
+    },
 
-  get isShuttingDown(): boolean {
-    return this.#shutdownsUnderWay > 0;
-  }
+    pause(): void {
+      loop.pause();
+      planner.setRunning(false);
+      drains.expectNone();
+      events.emit('paused');
+    },
 
-  start(): void {
-    const { settings, tasks, loop, planner, runner, beginnings, events } = this.#parts;
-    const calledAt = settings.clock.now();
-    const reportCancelled = this.#halt();
-    const beginning: TaskEntry[] = [];
-    runner.started = 0;
-    this.hasStartedCompleted = tasks.hasAnyCompleted && !tasks.hasAwaited;
-    loop.start(() => {
-      for (const task of tasks.all()) {
-        planner.plan(task);
-        if (task.settings.lead || task.hasEnded || task.isOverdue) beginning.push(task);
-      }
-    }, calledAt);
-    planner.setRunning(true);
-    this.watchSignal();
-    beginnings.onStart(beginning, () => {
+    resume(): void {
+      loop.resume();
+      planner.setRunning(true);
+      events.emit('resumed');
+      if (loop.isStarted) loop.checkCalendar();
+      admission.resume();
+    },
+
+    stop(): void {
+      const { isStarted } = loop;
+      if (isStarted) loop.stop();
+      // Even a timer that is not started may have manual runs that wait.
+      const reportCancelled = halt();
+      states.watchSignal();
       reportCancelled();
-      events.emit('started');
-    });
-  }
+      runner.stop(runner.active.toArray());
+      if (isStarted) events.emit('stopped');
+    },
 
-  pause(): void {
-    const { loop, planner, drains, events } = this.#parts;
-    loop.pause();
-    planner.setRunning(false);
-    drains.expectNone();
-    events.emit('paused');
-  }
+    reset(): void {
+      const reportCancelled = halt();
+      const removals = [...tasks.all()].map((task) => lifecycle.leave(task));
+      tasks.hasAnyCompleted = false;
+      loop.reset();
+      runner.started = 0;
+      states.watchSignal();
+      reportCancelled();
+      for (const finishRemoval of removals) finishRemoval?.();
+      events.emit('reset');
+    },
 
-  resume(): void {
-    const { loop, planner, admission, events } = this.#parts;
-    loop.resume();
-    planner.setRunning(true);
-    events.emit('resumed');
-    if (loop.isStarted) loop.checkCalendar();
-    admission.resume();
-  }
+    setInterval(interval: number): void {
+      if (interval === settings.interval) return;
+      for (const task of tasks.all()) checkFitsInterval(task.id, task.settings, interval);
+      loop.setInterval(interval);
+      for (const task of tasks.all()) planner.afterTicksMoved(task);
+    },
 
-  stop(): void {
-    const { loop, runner, events } = this.#parts;
-    const { isStarted } = loop;
-    if (isStarted) loop.stop();
-    // Even a timer that is not started may have manual runs that wait.
-    const reportCancelled = this.#halt();
-    this.watchSignal();
-    reportCancelled();
-    runner.stop(runner.active.toArray());
-    if (isStarted) events.emit('stopped');
-  }
+    shutdown(limits: ShutdownLimits): Promise<void> {
+      const { stop, shutdownSteps: steps } = states;
+      states.shutdownsUnderWay++;
+      return shutDown({ runner, drains, clock: settings.clock, alarms: loop.alarms, stop, steps }, limits).finally(
+        () => states.shutdownsUnderWay--,
+      );
+    },
 
-  reset(): void {
-    const { tasks, loop, runner, lifecycle, events } = this.#parts;
-    const reportCancelled = this.#halt();
-    const removals = [...tasks.all()].map((task) => lifecycle.leave(task));
-    tasks.hasAnyCompleted = false;
-    loop.reset();
-    runner.started = 0;
-    this.watchSignal();
-    reportCancelled();
-    for (const finishRemoval of removals) finishRemoval?.();
-    events.emit('reset');
-  }
+    dispose(): Promise<void> {
+      return states.shutdown({});
+    },
 
-  setInterval(interval: number): void {
-    const { settings, tasks, loop, planner } = this.#parts;
-    if (interval === settings.interval) return;
-    for (const task of tasks.all()) checkFitsInterval(task.id, task.settings, interval);
-    loop.setInterval(interval);
-    for (const task of tasks.all()) planner.afterTicksMoved(task);
-  }
-
-  shutdown(limits: ShutdownLimits): Promise<void> {
-    const { runner, drains, settings, loop } = this.#parts;
-    const stop = (): void => this.stop();
-    this.#shutdownsUnderWay++;
-    return shutDown(
-      { runner, drains, clock: settings.clock, alarms: loop.alarms, stop, steps: this.shutdownSteps },
-      limits,
-    ).finally(() => this.#shutdownsUnderWay--);
-  }
-
-  dispose(): Promise<void> {
-    return this.shutdown({});
-  }
-
-  /** Listens to the option `signal` for as long as there is something to shut down. */
-  watchSignal(): void {
-    this.#signal.listen(this.#parts.loop.isStarted || this.#parts.runner.active.size > 0);
-  }
+    /** Listens to the option `signal` for as long as there is something to shut down. */
+    watchSignal(): void {
+      signal.listen(loop.isStarted || runner.active.size > 0);
+    },
+  };
 
   /** Empties every queue. Returns what is left to do once the new state is whole. */
-  #halt(): () => void {
-    const { tasks, planner, lifecycle, reentrancy } = this.#parts;
+  function halt(): () => void {
     const affected: [TaskEntry, number][] = [];
     reentrancy.interrupt();
     planner.setRunning(false);
@@ -137,4 +123,6 @@ export class TimerStates implements States {
       }
     };
   }
+
+  return states;
 }
