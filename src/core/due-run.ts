@@ -40,5 +40,5 @@ export function dueRun(scheduledAt: number, dueAt: number, facts?: Partial<DueRu
 
 /** What is left once the first of its runs is taken. That one stands for those that were missed or carried over. */
 export function afterFirst(due: DueRun): DueRun {
-  return { ...due, missed: 0, carriedDate: undefined };
+  return due.missed || due.carriedDate !== undefined ? { ...due, missed: 0, carriedDate: undefined } : due;
 }

@@ -6,14 +6,13 @@ import type { EventSender } from '../ticking/events.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
 import type { RunRequest } from './active-run.js';
 import { CatchUps } from './catch-ups.js';
-import type { PendingRun } from './pending-run.js';
+import { PendingRun, PendingRuns } from './pending-run.js';
 import type { RunFacts, SkipReason } from './run-events.js';
 import type { Runner } from './runner.js';
 import { Shares } from './shares.js';
 import type { Slots } from './slots.js';
 import type { TaskRuns } from './task-runs.js';
 import { decide } from './verdict.js';
-import { Waiting } from './waiting.js';
 
 /** What admission is made from. */
 export interface AdmissionParts<Task extends TaskRuns> {
@@ -26,6 +25,16 @@ export interface AdmissionParts<Task extends TaskRuns> {
   maxCatchUp: number;
 }
 
+function addPending<Task extends TaskRuns>(
+  task: Task,
+  due: DueRun,
+  count: number,
+  request?: RunRequest,
+): PendingRun<Task> {
+  task.pending ??= new PendingRuns();
+  return new PendingRun(task.pending, task, due, count, request);
+}
+
 /** Takes each due run to its start or to a reported skip, by carrying out what `decide` says. */
 export class Admission<Task extends TaskRuns> {
   readonly #runner: Runner<Task>;
@@ -33,7 +42,6 @@ export class Admission<Task extends TaskRuns> {
   readonly #reentrancy: Reentrancy<Task>;
   readonly #parts: AdmissionParts<Task>;
   readonly #onComplete: (task: Task) => void;
-  readonly #waiting: Waiting<Task>;
   readonly #shares: Shares<Task>;
   readonly #catchUps = new CatchUps();
   /** The tasks with a backlog that a pause holds up. */
@@ -46,7 +54,6 @@ export class Admission<Task extends TaskRuns> {
     this.#runner = parts.runner;
     this.#slots = parts.slots;
     this.#reentrancy = parts.reentrancy;
-    this.#waiting = new Waiting(parts.slots);
     this.#shares = new Shares(parts.clock, parts.loop.alarms);
   }
 
@@ -74,17 +81,12 @@ export class Admission<Task extends TaskRuns> {
 
   /** Has a due run wait until the timer resumes. */
   offerOnResume(task: Task, due: DueRun): void {
-    this.#reentrancy.change(task, () => this.#waitForLane(this.#waiting.add(task, due, 1)));
+    this.#reentrancy.change(task, () => this.#waitForLane(addPending(task, due, 1)));
   }
 
   /** Asks for a run outside the task's cadence. */
   request(task: Task, due: DueRun, request: RunRequest): void {
-    this.#reentrancy.change(task, () => this.#advance(this.#waiting.add(task, due, 1, request)));
-  }
-
-  /** Cancels a task's pending runs, and leaves it to the caller to report them. */
-  cancel(task: Task): { count: number; hadSingle: boolean } {
-    return this.#waiting.cancel(task);
+    this.#reentrancy.change(task, () => this.#advance(addPending(task, due, 1, request)));
   }
 
   /** Reports due runs that will not start. */
@@ -100,7 +102,7 @@ export class Admission<Task extends TaskRuns> {
       if (share.waitsFor !== 'lane') continue;
       this.#reentrancy.change(share.task, () => {
         if (share.count < Infinity) this.#skip(share, 'overlap');
-        else this.#waiting.take(share);
+        else share.take();
       });
     }
   }
@@ -160,8 +162,8 @@ export class Admission<Task extends TaskRuns> {
     const heldLanes = task.pending?.heldLanes ?? 0;
     const isBlocked = heldLanes > 0 && task.busyLanes + heldLanes >= task.policies.concurrency;
     const older = isBlocked ? [...(task.pending?.all ?? [])] : [];
-    const all = [this.#waiting.add(task, due, delay?.isPerRun ? 1 : due.count)];
-    while (delay?.isPerRun && all.length < due.count) all.push(this.#waiting.add(task, afterFirst(due), 1));
+    const all = [addPending(task, due, delay?.isPerRun ? 1 : due.count)];
+    while (delay?.isPerRun && all.length < due.count) all.push(addPending(task, afterFirst(due), 1));
     this.#skipTooLate(older);
     this.reportSkipped(task, 'late', due.missed);
     for (const pending of all) {
@@ -215,7 +217,7 @@ export class Admission<Task extends TaskRuns> {
           this.#start(pending);
           return;
         case 'slot':
-          this.#waiting.waitForSlot(pending);
+          if (pending.waitsFor !== 'slot') this.#slots.enqueue(pending);
           return;
         case 'lane':
           if (pending.waitsFor !== 'lane') this.#waitForLane(pending);
@@ -229,7 +231,7 @@ export class Admission<Task extends TaskRuns> {
 
   #start(pending: PendingRun<Task>): void {
     const { task, due } = pending;
-    this.#waiting.take(pending, 1);
+    pending.take(1);
     this.#runner.start(task, due, pending);
     this.#cancelBeyondLimit(task);
   }
@@ -260,7 +262,7 @@ export class Admission<Task extends TaskRuns> {
   #cancelBeyondLimit(task: Task): void {
     if (task.runsLeft > 0) return;
     for (const pending of [...(task.pending?.all ?? [])]) {
-      if (pending.count === Infinity) this.#waiting.take(pending);
+      if (pending.count === Infinity) pending.take();
       else if (pending.count && !pending.request) this.#skip(pending, 'cancelled');
     }
   }
@@ -269,7 +271,7 @@ export class Admission<Task extends TaskRuns> {
   #waitForLane(pending: PendingRun<Task>): void {
     const { due, task } = pending;
     const backlog = task.pending?.backlog ?? [];
-    this.#waiting.waitForLane(pending);
+    pending.waitForLane();
     if (due.isCatchUp) {
       const most = this.#parts.maxCatchUp + 1;
       const overdue = backlog.length > most ? backlog.filter((other) => other.due.isCatchUp) : [];
@@ -287,7 +289,7 @@ export class Admission<Task extends TaskRuns> {
 
   #skip(pending: PendingRun<Task>, reason: SkipReason, count?: number): void {
     if (reason === 'late' && pending.waitsFor === 'slot') this.#slots.keepPosition(pending);
-    const skipped = this.#waiting.take(pending, count);
+    const skipped = pending.take(count);
     // Whoever has requested a run hears that there was no lane, and may take the run elsewhere.
     const isRefused = pending.request && reason === 'overlap';
     if (!isRefused) this.reportSkipped(pending.task, reason, skipped < Infinity ? skipped : 1);

@@ -1,6 +1,6 @@
-import type { DueRun } from '../due-run.js';
+import { afterFirst, type DueRun } from '../due-run.js';
 import type { Cancel } from '../ticking/clock.js';
-import type { HeapEntry } from '../ticking/heap.js';
+import type { Heap, HeapEntry } from '../ticking/heap.js';
 import type { RunRequest } from './active-run.js';
 
 /**
@@ -24,12 +24,59 @@ export class PendingRun<Task> implements HeapEntry {
   readonly at = 0;
   order = 0;
   index = 0;
+  #queue: Heap<PendingRun<Task>> | undefined;
+  readonly #ofTask: PendingRuns<Task>;
 
-  constructor(task: Task, due: DueRun, count: number, request?: RunRequest) {
+  constructor(ofTask: PendingRuns<Task>, task: Task, due: DueRun, count: number, request?: RunRequest) {
+    this.#ofTask = ofTask;
     this.task = task;
     this.due = due;
     this.count = count;
     this.request = request;
+    ofTask.all.add(this);
+  }
+
+  waitForLane(): void {
+    this.#stopWaiting();
+    this.waitsFor = 'lane';
+    this.isConfirmed = false;
+    this.#ofTask.backlog.push(this);
+  }
+
+  /** One of its runs takes a lane, and waits for a slot at position `order` of a queue. */
+  waitForSlot(queue: Heap<PendingRun<Task>>, order: number): void {
+    const holder = new PendingRun(this.#ofTask, this.task, this.due, 1, this.request);
+    this.take(1);
+    holder.delay = this.delay;
+    holder.waitsFor = 'slot';
+    holder.order = order;
+    holder.#queue = queue;
+    this.#ofTask.heldLanes++;
+    queue.add(holder);
+  }
+
+  /** Takes runs off it, all by default, and returns how many. */
+  take(count = this.count): number {
+    this.isConfirmed = false;
+    this.count = count < this.count ? this.count - count : 0;
+    if (this.count) {
+      this.due = afterFirst(this.due);
+    } else {
+      this.#stopWaiting();
+      this.#ofTask.all.delete(this);
+    }
+    return count;
+  }
+
+  #stopWaiting(): void {
+    const { backlog } = this.#ofTask;
+    if (this.waitsFor === 'delay') this.cancelDelay?.();
+    if (this.waitsFor === 'lane') backlog.splice(backlog.indexOf(this), 1);
+    if (this.waitsFor === 'slot') {
+      this.#ofTask.heldLanes--;
+      this.#queue?.remove(this);
+    }
+    this.waitsFor = undefined;
   }
 }
 
@@ -41,6 +88,21 @@ export class PendingRuns<Task> {
   readonly backlog: PendingRun<Task>[] = [];
   /** How many lanes are held by those that wait for a slot. */
   heldLanes = 0;
+
+  /**
+   * Cancels them all, and leaves it to the caller to report them. Returns how many due runs that were, and whether one
+   * was the task's only run.
+   */
+  cancel(): { count: number; hadSingle: boolean } {
+    const cancelled = { count: 0, hadSingle: false };
+    for (const pending of this.all) {
+      const count = pending.take();
+      cancelled.hadSingle ||= pending.due.isSingle;
+      if (pending.request) pending.request.resolve('refused');
+      else if (count < Infinity) cancelled.count += count;
+    }
+    return cancelled;
+  }
 
   /** The oldest of the dates that `dateOf` gives for them. */
   oldest(dateOf: (due: DueRun) => number | undefined): number | undefined {

@@ -32,13 +32,9 @@ export class Slots<Task extends object> {
   }
 
   enqueue(pending: PendingRun<Task>): void {
-    pending.order = this.#keptPositions.get(pending.task) ?? ++this.#serial;
+    const queue = pending.due.reason === 'manual' ? this.#manual : this.#others;
+    pending.waitForSlot(queue, this.#keptPositions.get(pending.task) ?? ++this.#serial);
     this.#keptPositions.delete(pending.task);
-    this.#queueOf(pending).add(pending);
-  }
-
-  dequeue(pending: PendingRun<Task>): void {
-    this.#queueOf(pending).remove(pending);
   }
 
   /** A run has waited for a slot until it was too late. Its task's next run takes its position, or it might never get one. */
@@ -56,9 +52,5 @@ export class Slots<Task extends object> {
   turnOrder(count: number): ((a: Task, b: Task) => number) | undefined {
     if (count < 2 || this.#inFlight.size + count <= this.#limit) return undefined;
     return (a, b) => (this.#lastUse.get(a) ?? 0) - (this.#lastUse.get(b) ?? 0);
-  }
-
-  #queueOf({ due }: PendingRun<Task>): Heap<PendingRun<Task>> {
-    return due.reason === 'manual' ? this.#manual : this.#others;
   }
 }

@@ -45,7 +45,7 @@ export function createLifecycle(
       const unused = task.pending?.oldest((due) => due.carriedDate) ?? planner.carriedDateOf(task);
       const due = planner.unplan(task, limit);
       if (unused !== undefined) planner.keep(task, unused);
-      return (task.isOwedRuns ? due : 0) + (task.pending ? admission.cancel(task).count : 0);
+      return (task.isOwedRuns ? due : 0) + (task.pending?.cancel().count ?? 0);
     },
 
     /** Takes a task out of the timer. Returns what is left to do once the timer's state is whole, if anything is. */
@@ -73,7 +73,7 @@ export function createLifecycle(
       const wasOwedRuns = task.isOwedRuns;
       reentrancy.change(task, () => {
         const due = planner.update(task, effects, () => redefine(task, definition, { ...mode, ...effects }));
-        const { count = 0, hadSingle = false } = effects.cancelsPending ? admission.cancel(task) : {};
+        const { count = 0, hadSingle = false } = (effects.cancelsPending && task.pending?.cancel()) || {};
         // The only run of a task is not lost by disabling it.
         const kept = hadSingle && !effects.isNewCadence && planner.putBack(task) ? 1 : 0;
         admission.reportSkipped(task, 'cancelled', (wasOwedRuns ? due : 0) + count - kept);
