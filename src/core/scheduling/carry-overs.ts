@@ -7,7 +7,7 @@ import type { Timeline } from './timeline.js';
 /** Keeps what is known of a task until its next cadence begins, and follows a due time from there to its run. */
 export class CarryOvers<Task extends PlannedTask> {
   readonly #timeline: Timeline;
-  #byTask: WeakMap<Task, CarryOver> | undefined;
+  readonly #byTask = new WeakMap<Task, CarryOver>();
   /** The planned tasks whose next run has a due time that was carried over. */
   readonly #carried = new Set<Task>();
 
@@ -15,15 +15,16 @@ export class CarryOvers<Task extends PlannedTask> {
     this.#timeline = timeline;
   }
 
-  /** A field that is given as `undefined` is forgotten. */
   add(task: Task, carryOver: CarryOver): void {
-    if (!this.#byTask?.has(task) && Object.values(carryOver).every((value) => value === undefined)) return;
-    this.#byTask ??= new WeakMap();
-    this.#byTask.set(task, { ...this.#byTask.get(task), ...carryOver });
+    this.#byTask.set(task, { ...this.get(task), ...carryOver });
+  }
+
+  forget(task: Task, name: keyof CarryOver): void {
+    if (this.get(task)) this.add(task, { [name]: undefined });
   }
 
   get(task: Task): CarryOver | undefined {
-    return this.#byTask?.get(task);
+    return this.#byTask.get(task);
   }
 
   /** The task's cadence has begun with what was known. */
@@ -32,7 +33,7 @@ export class CarryOvers<Task extends PlannedTask> {
     // A schedule's times are its own, so `lastRunAt` carries one over only if that was missed.
     const lastRunCounts = known?.lastRunAt !== undefined && (unit !== 'date' || overdueSince !== undefined);
     if (known?.dueAt !== undefined || lastRunCounts) this.#carried.add(task);
-    this.#byTask?.delete(task);
+    this.#byTask.delete(task);
   }
 
   /** The task's next run is no longer the one that was carried over. */
@@ -45,6 +46,11 @@ export class CarryOvers<Task extends PlannedTask> {
     return this.#carried.size && this.#carried.has(task)
       ? dueDateOf(task.cadence as Cadence, this.#timeline)
       : undefined;
+  }
+
+  /** The same, or the time of an older run that was carried over and is still pending. */
+  unusedDateOf(task: Task): number | undefined {
+    return task.pending?.oldest((due) => due.carriedDate) ?? this.dateOf(task);
   }
 
   /** Marks the run that the task's cadence has just given for that time. Its `jitter` has been running since then. */

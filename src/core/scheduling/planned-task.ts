@@ -1,3 +1,4 @@
+import type { DueRun } from '../due-run.js';
 import type { Cadence, CadenceTask } from './cadence.js';
 import type { CadenceSettings } from './cadences.js';
 
@@ -7,6 +8,8 @@ export interface PlannedTask extends CadenceTask {
     CadenceSettings & { readonly startDate?: number; readonly stopDate?: number };
   /** Whether it has been ended from outside its cadence, as by `complete()`. */
   readonly isClosed: boolean;
+  /** Its due runs that have neither started nor been skipped. */
+  readonly pending?: { oldest(dateOf: (due: DueRun) => number | undefined): number | undefined };
 
   // Only scheduling writes the rest. It is kept on the task because a lookup for each run would cost too much.
   /** Its place among the timer's tasks, from 1. It is 0 while the task is in no timer. */

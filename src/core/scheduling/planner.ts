@@ -90,11 +90,20 @@ export class Planner<Task extends PlannedTask> {
     this.#planCadence(task, { restartsDuration: true });
   }
 
-  /** Returns how many runs were due, by now or by the timer time `limit`, and had not been given out. */
-  unplan(task: Task, limit?: number): number {
+  /**
+   * Returns how many runs were due, by now or by the timer time `limit`, and had not been given out.
+   * Unless the task `hasCompleted`, a due time that was carried over holds for its next plan, if no run has used it.
+   */
+  unplan(task: Task, { limit, hasCompleted }: { limit?: number; hasCompleted?: boolean }): number {
+    const dueAt = hasCompleted ? undefined : this.#carryOvers.unusedDateOf(task);
     const due = this.#unplanCadence(task, limit);
     this.#windows.forget(task);
     this.#betweenTicks.setAlarm(this.#windows.firstDate);
+    if (dueAt !== undefined) {
+      // That may have been its last time, after which its cadence had run out.
+      task.cadence = undefined;
+      this.#carryOvers.add(task, { dueAt });
+    }
     return due;
   }
 
@@ -103,7 +112,7 @@ export class Planner<Task extends PlannedTask> {
     const changeWithPast = (): void => {
       change();
       if (reopens) task.cadence = undefined;
-      if (reopens || isNewCadence) this.#carryOvers.add(task, { dueAt: undefined });
+      if (reopens || isNewCadence) this.#carryOvers.forget(task, 'dueAt');
       if (changed.has('lastRunAt'))
         this.#carryOvers.add(task, { lastRunAt: task.settings.lastRunAt, takenAt: undefined });
       if (changed.has('startDate')) this.#windows.noteStartDate(task);
@@ -121,15 +130,9 @@ export class Planner<Task extends PlannedTask> {
     this.#replan(task, () => this.#carryOvers.add(task, { dueAt }));
   }
 
-  /** The due time of a task's next run, if that was carried over. */
-  carriedDateOf(task: Task): number | undefined {
-    return this.#carryOvers.dateOf(task);
-  }
-
-  /** Keeps such a time for the next plan of a task that has been unplanned, even if it was the task's last. */
-  keep(task: Task, dueAt: number): void {
-    task.cadence = undefined;
-    this.#carryOvers.add(task, { dueAt });
+  /** Whether a task's next run is overdue, and has kept its time from an earlier plan. */
+  isMakingUp(task: Task): boolean {
+    return task.cadence?.overdueSince !== undefined && this.#carryOvers.dateOf(task) !== undefined;
   }
 
   /** A task's only run has not started after all, and is due again once the task is enabled. Returns whether it was kept. */
@@ -145,7 +148,7 @@ export class Planner<Task extends PlannedTask> {
       const [{ followsCalendar, isSingle }] = cadenceOf(task.settings);
       const isBeforeStart = (task.settings.startDate ?? -Infinity) > this.#timeline.clock.wallTime();
       if ((followsCalendar && !isSingle) || isBeforeStart)
-        this.#replan(task, () => this.#carryOvers.add(task, { takenAt: undefined }));
+        this.#replan(task, () => this.#carryOvers.forget(task, 'takenAt'));
     }
   }
 

@@ -37,14 +37,9 @@ export function createLifecycle(
       planner.join(task, { isNew });
     },
 
-    /**
-     * Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed.
-     * A due time that was carried over holds, if no run has used it.
-     */
+    /** Takes a task out of every queue. Returns how many due runs that cancels. `limit`: when its window closed. */
     withdraw(task: TaskEntry, limit?: number): number {
-      const unused = task.pending?.oldest((due) => due.carriedDate) ?? planner.carriedDateOf(task);
-      const due = planner.unplan(task, limit);
-      if (unused !== undefined) planner.keep(task, unused);
+      const due = planner.unplan(task, { limit });
       return (task.isOwedRuns ? due : 0) + (task.pending?.cancel().count ?? 0);
     },
 
@@ -134,7 +129,7 @@ export function createLifecycle(
   function complete(task: TaskEntry): void {
     const wasAwaited = isAwaited(task);
     tasks.hasAnyCompleted ||= wasAwaited;
-    planner.unplan(task);
+    planner.unplan(task, { hasCompleted: true });
     tasks.recount(task, () => {
       task.ending = {
         isFinal: !!task.ending?.isFinal || task.runsLeft <= 0,

@@ -62,7 +62,7 @@ export function progressExtensionOf({ events, loop, timeline, planner, reentranc
     restore({ [ENTRY]: task }: Task, { dueAt, runs, completed }: Progress): void {
       if (runs !== undefined) task.resetCounts(runs);
       if (completed) {
-        planner.unplan(task);
+        planner.unplan(task, { hasCompleted: true });
         task.close({ isFinal: false });
       } else if (dueAt !== undefined) {
         planner.restore(task, dueAt);

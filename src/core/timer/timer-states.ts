@@ -116,11 +116,8 @@ export function createTimerStates(
     }
     planner.rewind();
     return () => {
-      for (const [task, count] of affected) {
-        // What was carried over is not lost if the timer has started again.
-        const isMadeUp = task.isOverdue && planner.carriedDateOf(task) !== undefined;
-        lifecycle.skip(task, 'cancelled', isMadeUp ? 0 : count);
-      }
+      // An overdue run is not lost if the timer has started again, and makes it up.
+      for (const [task, count] of affected) lifecycle.skip(task, 'cancelled', planner.isMakingUp(task) ? 0 : count);
     };
   }
 
