@@ -7,6 +7,7 @@ import type { Ticker } from '../ticking/ticker.js';
 import { type ControlledTask, takeControl } from './control.js';
 import { ENTRY } from './entry-key.js';
 import type { Event } from './events.js';
+import type { Lifecycle } from './lifecycle.js';
 import { type Progress, progressExtensionOf } from './progress.js';
 import type { Controller } from './task-entry.js';
 import type { Task, TaskTimer, TaskTimerEvents } from './task-timer.js';
@@ -65,12 +66,13 @@ export function extensionOf(timer: TaskTimer) {
 
 /** Whether a task's timer has been stopped. This and the next are for a callback, which knows no timer. */
 export function isTimerStopped(task: Task): boolean {
-  return !!task[ENTRY]?.owner?.isStopped();
+  return (task[ENTRY]?.owner as Lifecycle | undefined)?.loop.state === 'stopped';
 }
 
 /** Aborts one run of a task now, as a shutdown would after its `grace`. */
 export function abortRun(task: Task, run: Run): void {
-  task[ENTRY].owner?.abortRun(run);
+  const { owner, activeRuns } = task[ENTRY];
+  (owner as Lifecycle | undefined)?.runner.abort(activeRuns.filter(({ record }) => record === run));
 }
 
 /** What an add-on may do to the ticks of a `Ticker` or a `TaskTimer`. */

@@ -23,6 +23,9 @@ export function createLifecycle(
 ) {
   const lifecycle = {
     settings,
+    // For an add-on that has a task, but not its timer.
+    loop,
+    runner,
 
     /** Takes in and plans a task that has been checked. It emits nothing. */
     join(task: TaskEntry): void {
@@ -100,14 +103,6 @@ export function createLifecycle(
       return new Promise((resolve) =>
         admission.request(task, due, { force, resolve: (run) => resolve(typeof run === 'string' ? null : run) }),
       );
-    },
-
-    isStopped(): boolean {
-      return loop.state === 'stopped';
-    },
-
-    abortRun(run: Run): void {
-      runner.abort(runner.active.toArray().filter(({ record }) => record === run));
     },
 
     forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[] {

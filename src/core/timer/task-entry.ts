@@ -24,8 +24,6 @@ export interface TaskOwner {
   update(task: TaskEntry, definition: TaskDefinition, mode: UpdateMode): void;
   close(task: TaskEntry, how: { isFinal: boolean }): void;
   runNow(task: TaskEntry, force: boolean): Promise<Run | null>;
-  isStopped(): boolean;
-  abortRun(run: Run): void;
   /** `inPause`: also while the timer is paused, when the time until a run is known but its date is not. */
   forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[];
 }
