@@ -5,11 +5,11 @@ import type { Clock } from '../ticking/clock.js';
 import type { EventSender } from '../ticking/events.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
 import type { RunRequest } from './active-run.js';
+import { Bursts } from './bursts.js';
 import { CatchUps } from './catch-ups.js';
 import { PendingRun, PendingRuns } from './pending-run.js';
 import type { RunFacts, SkipReason } from './run-events.js';
 import type { Runner } from './runner.js';
-import { Shares } from './shares.js';
 import type { Slots } from './slots.js';
 import type { TaskRuns } from './task-runs.js';
 import { decide } from './verdict.js';
@@ -23,6 +23,8 @@ export interface AdmissionParts<Task extends TaskRuns> {
   loop: Pick<TickLoop, 'alarms' | 'state' | 'isInTick' | 'review'>;
   clock: Clock;
   maxCatchUp: number;
+  /** Completes a task whose condition says so. */
+  close(task: Task): void;
 }
 
 function addPending<Task extends TaskRuns>(
@@ -41,25 +43,24 @@ export class Admission<Task extends TaskRuns> {
   readonly #slots: Slots<Task>;
   readonly #reentrancy: Reentrancy<Task>;
   readonly #parts: AdmissionParts<Task>;
-  readonly #onComplete: (task: Task) => void;
-  readonly #shares: Shares<Task>;
+  readonly #bursts: Bursts<Task>;
+  /** A share is the runs that one tick releases for a `rate`. They start as lanes come free, until the next tick. */
+  readonly #shares: PendingRun<Task>[] = [];
   readonly #catchUps = new CatchUps();
   /** The tasks with a backlog that a pause holds up. */
   readonly #paused = new Set<Task>();
 
-  /** `onComplete`: a task's condition says that it has completed. */
-  constructor(parts: AdmissionParts<Task>, onComplete: (task: Task) => void) {
-    this.#onComplete = onComplete;
+  constructor(parts: AdmissionParts<Task>) {
     this.#parts = parts;
     this.#runner = parts.runner;
     this.#slots = parts.slots;
     this.#reentrancy = parts.reentrancy;
-    this.#shares = new Shares(parts.clock, parts.loop.alarms);
+    this.#bursts = new Bursts(parts.clock, parts.loop.alarms);
   }
 
   /** Whether there are shares to lapse at the next tick. */
   get hasShares(): boolean {
-    return this.#shares.hasOpen;
+    return this.#shares.length > 0;
   }
 
   /** Returns whether a bare run was all that happened. */
@@ -98,7 +99,7 @@ export class Admission<Task extends TaskRuns> {
 
   /** Skips what is left of the last tick's shares. */
   lapseShares(): void {
-    for (const share of this.#shares.takeOpen()) {
+    for (const share of this.#shares.splice(0)) {
       if (share.waitsFor !== 'lane') continue;
       this.#reentrancy.change(share.task, () => {
         if (share.count < Infinity) this.#skip(share, 'overlap');
@@ -131,7 +132,7 @@ export class Admission<Task extends TaskRuns> {
     if (pending.backlog.length) withoutAsyncContext(() => this.#advanceBacklog(task, pending.backlog));
     if (pending.all.size) return;
     task.pending = undefined;
-    this.#shares.forget(task);
+    this.#bursts.forget(task);
     this.#paused.delete(task);
   }
 
@@ -143,7 +144,7 @@ export class Admission<Task extends TaskRuns> {
   #advanceBacklog(task: Task, backlog: PendingRun<Task>[]): void {
     for (let next = backlog[0]; next; next = backlog[0]) {
       if (this.#isPaused) return void this.#paused.add(task);
-      if (next.due.isShare && this.#shares.mustRest(task, () => this.#reentrancy.change(task))) return;
+      if (next.due.isShare && this.#bursts.mustRest(task, () => this.#reentrancy.change(task))) return;
       if (this.#advance(next) === 'lane') return;
     }
   }
@@ -247,7 +248,7 @@ export class Admission<Task extends TaskRuns> {
     if (pending.isConfirmed) return true;
     // An endless share rests until the next tick, or it would ask without end.
     if (pending.count) this.#skip(pending, 'condition', pending.count < Infinity ? 1 : Infinity);
-    if (answer === 'complete') this.#onComplete(task);
+    if (answer === 'complete') this.#parts.close(task);
     return false;
   }
 
@@ -277,7 +278,8 @@ export class Admission<Task extends TaskRuns> {
       const overdue = backlog.length > most ? backlog.filter((other) => other.due.isCatchUp) : [];
       if (overdue.length > most) this.#skip(overdue[0] as PendingRun<Task>, 'late');
     } else if (due.isShare) {
-      this.#shares.add(pending);
+      this.#shares.push(pending);
+      this.#bursts.restart(task);
       // The share must lapse on the next tick, even if the timer meant to sleep through that.
       this.#parts.loop.review();
     } else {

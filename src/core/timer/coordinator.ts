@@ -82,7 +82,7 @@ export class Coordinator implements TickerCore {
     this.#slots = new Slots(settings.concurrency, runner.active);
     this.drains = new Drains(runner.active, loop.alarms);
     const close = (task: TaskEntry, limit?: number): void => this.lifecycle.close(task, { isFinal: false, limit });
-    this.admission = new Admission({ runner, slots: this.#slots, reentrancy, events, loop, clock, maxCatchUp }, close);
+    this.admission = new Admission({ runner, slots: this.#slots, reentrancy, events, loop, clock, maxCatchUp, close });
 
     // Scheduling.
     this.timeline = new Timeline(loop, settings, events);

@@ -1,6 +1,5 @@
 import type { Alarms } from '../ticking/alarms.js';
 import type { Cancel, Clock } from '../ticking/clock.js';
-import type { PendingRun } from './pending-run.js';
 
 /** A share lets the event loop have a turn after so many runs in a row, or so many ms of them. */
 const MAX_BURST = 50;
@@ -13,32 +12,21 @@ interface Burst {
   cancelRest?: Cancel;
 }
 
-/** A share is the runs that one tick releases for a `rate`. They start as lanes come free, until the next tick. */
-export class Shares<Task> {
+/** Breaks the runs of a share into bursts, between which the event loop has a turn. */
+export class Bursts<Task> {
   readonly #clock: Clock;
   readonly #alarms: Alarms;
-  readonly #bursts = new Map<Task, Burst>();
-  #open: PendingRun<Task>[] = [];
+  readonly #byTask = new Map<Task, Burst>();
 
   constructor(clock: Clock, alarms: Alarms) {
     this.#clock = clock;
     this.#alarms = alarms;
   }
 
-  /** Whether there is anything to lapse at the next tick. */
-  get hasOpen(): boolean {
-    return this.#open.length > 0;
-  }
-
-  add(share: PendingRun<Task>): void {
-    const burst = this.#bursts.get(share.task);
+  /** A task has a new share. */
+  restart(task: Task): void {
+    const burst = this.#byTask.get(task);
     if (burst) burst.runs = 0;
-    this.#open.push(share);
-  }
-
-  /** Returns the shares that were added since the last call. */
-  takeOpen(): PendingRun<Task>[] {
-    return this.#open.splice(0);
   }
 
   /**
@@ -47,12 +35,12 @@ export class Shares<Task> {
    */
   mustRest(task: Task, goOn: () => void): boolean {
     const now = this.#clock.now();
-    const burst = this.#bursts.get(task) ?? { runs: 0, start: now };
-    this.#bursts.set(task, burst);
+    const burst = this.#byTask.get(task) ?? { runs: 0, start: now };
+    this.#byTask.set(task, burst);
     if (!burst.runs++) burst.start = now;
     if (burst.runs <= MAX_BURST && now - burst.start < MAX_BURST_TIME) return false;
     burst.cancelRest ??= this.#alarms.after(0, () => {
-      this.#bursts.delete(task);
+      this.#byTask.delete(task);
       goOn();
     });
     return true;
@@ -60,7 +48,7 @@ export class Shares<Task> {
 
   /** A task has no more pending runs. */
   forget(task: Task): void {
-    this.#bursts.get(task)?.cancelRest?.();
-    this.#bursts.delete(task);
+    this.#byTask.get(task)?.cancelRest?.();
+    this.#byTask.delete(task);
   }
 }
