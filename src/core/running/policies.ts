@@ -100,15 +100,16 @@ export function createPolicies(
   settings: RunSettings,
   takesDone: boolean,
   tools: PolicyTools,
-  previous: { policies: Policies; isUnchanged(name: PolicyName): boolean },
+  previous: Policies,
+  isUnchanged: (name: PolicyName) => boolean,
 ): Policies {
   if (!takesDone && !RUN_OPTIONS.some((name) => name in settings)) return NO_POLICIES;
   const named: NamedPolicies = {};
   for (const name of Object.keys(POLICIES) as PolicyName[]) {
     if (settings[name] === undefined) continue;
     const option: PolicyOption<unknown> = POLICIES[name];
-    const old = previous.policies.named[name];
-    named[name] = old && previous.isUnchanged(name) ? old : option.create(settings[name], tools, old);
+    const old = previous.named[name];
+    named[name] = old && isUnchanged(name) ? old : option.create(settings[name], tools, old);
   }
   return new Policies(settings, takesDone, named);
 }

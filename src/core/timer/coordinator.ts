@@ -15,7 +15,7 @@ import { EPSILON } from '../ticking/tick-grid.js';
 import { TickLoop } from '../ticking/tick-loop.js';
 import { type Beginnings, createBeginnings } from './beginnings.js';
 import { createLifecycle, type Lifecycle } from './lifecycle.js';
-import { SharedSettings } from './shared-settings.js';
+import { sharingSettings } from './shared-settings.js';
 import type { TaskEntry } from './task-entry.js';
 import { TaskList } from './task-list.js';
 import type { TimerSettings } from './timer-options.js';
@@ -99,7 +99,7 @@ export class Coordinator implements TickerCore {
     const { alarms } = loop;
     const tools = { clock, alarms, deadlines: new Deadlines(alarms), events, draw: this.timeline.draw, runs: runner };
     const parts = { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events };
-    this.lifecycle = createLifecycle(parts, new SharedSettings(tools), () => this.#onAllCompleted());
+    this.lifecycle = createLifecycle(parts, sharingSettings(tools), () => this.#onAllCompleted());
     this.beginnings = createBeginnings(parts, this.lifecycle, onDue);
     this.states = createTimerStates(parts, this.lifecycle, this.beginnings);
     if (wrapper) this.states.shutdownSteps.add(() => wrapper.finish());

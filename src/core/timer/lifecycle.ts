@@ -4,7 +4,7 @@ import type { SkipReason } from '../running/run-events.js';
 import type { Forecast } from '../scheduling/forecast.js';
 import { REPLANNED } from './events.js';
 import type { Parts } from './parts.js';
-import type { SharedSettings } from './shared-settings.js';
+import type { SetUp } from './shared-settings.js';
 import type { TaskEntry, UpdateMode } from './task-entry.js';
 import { isAwaited } from './task-list.js';
 import { checkFitsInterval, type TaskDefinition } from './task-settings.js';
@@ -18,7 +18,7 @@ export type Lifecycle = ReturnType<typeof createLifecycle>;
  */
 export function createLifecycle(
   { settings, tasks, loop, planner, admission, runner, reentrancy, events }: Parts,
-  sharedSettings: SharedSettings,
+  setUp: SetUp,
   onAllCompleted: () => void,
 ) {
   const lifecycle = {
@@ -32,7 +32,7 @@ export function createLifecycle(
       const isNew = !task.owner;
       // Policies that were made for another timer count as changed, so they are made anew and only pass on their state.
       const previous = task.owner === lifecycle ? task : { settings: {}, policies: task.policies };
-      const setup = sharedSettings.setUp(task, previous);
+      const setup = setUp(task, previous);
       task.settings = setup.settings;
       task.policies = setup.policies;
       task.owner = lifecycle;
@@ -141,7 +141,7 @@ export function createLifecycle(
 
   function redefine(task: TaskEntry, definition: TaskDefinition, { resets = false, reopens = false }): void {
     tasks.recount(task, () => {
-      Object.assign(task, definition, sharedSettings.setUp(definition, resets ? undefined : task));
+      Object.assign(task, definition, setUp(definition, resets ? undefined : task));
       if (resets) task.resetCounts();
       if (reopens) task.ending = undefined;
     });

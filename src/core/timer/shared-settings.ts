@@ -22,26 +22,22 @@ function keyOf(settings: TaskSettings, takesDone: boolean): string | undefined {
   return key;
 }
 
+/** `previous`: what the task has had so far, if its policies are to keep their state. */
+export type SetUp = (definition: TaskDefinition, previous?: Setup) => Setup;
+
 /** Makes the policies for tasks. Many tasks have equal settings, and those share one copy of both. */
-export class SharedSettings {
-  readonly #tools: PolicyTools;
-  readonly #byKey = new Map<string, Setup>();
-
-  constructor(tools: PolicyTools) {
-    this.#tools = tools;
-  }
-
-  /** `previous`: what the task has had so far, if its policies are to keep their state. */
-  setUp({ settings, callback }: TaskDefinition, previous: Setup = { settings: {}, policies: NO_POLICIES }): Setup {
+export function sharingSettings(tools: PolicyTools): SetUp {
+  const byKey = new Map<string, Setup>();
+  return ({ settings, callback }, previous = { settings: {}, policies: NO_POLICIES }) => {
     const takesDone = callback.length > 1;
     const key = keyOf(settings, takesDone);
-    const shared = key && this.#byKey.get(key);
+    const shared = key && byKey.get(key);
     if (shared) return shared;
 
     const isUnchanged = (name: OptionName): boolean => !differs(name, previous.settings, settings);
-    const policies = createPolicies(settings, takesDone, this.#tools, { policies: previous.policies, isUnchanged });
-    if (this.#byKey.size >= MAX_SHARED) this.#byKey.clear();
-    if (key) this.#byKey.set(key, { settings, policies });
-    return { settings, policies };
-  }
+    const setup = { settings, policies: createPolicies(settings, takesDone, tools, previous.policies, isUnchanged) };
+    if (byKey.size >= MAX_SHARED) byKey.clear();
+    if (key) byKey.set(key, setup);
+    return setup;
+  };
 }
