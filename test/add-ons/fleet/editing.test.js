@@ -273,6 +273,15 @@ describeWith(REDIS, 'redis-server', "a fleet's definitions", () => {
     await eventually(later.state).toBe(null);
   });
 
+  it('takes a long definition for a task whose last error holds half a character', async (context) => {
+    const callback = () => Promise.reject(new Error('🙂'.slice(0, 1)));
+    const editor = await join(context, { every: '1m', callback });
+    await editor.pass(1);
+    await eventually(() => listed(editor)).toMatchObject({ runs: 1 });
+    await editor.fleet.update('a', { data: 'x'.repeat(2000) });
+    expect(editor.errors).toEqual([]);
+  });
+
   it('starts afresh when a removed task is added again', async (context) => {
     const options = { every: '1m', totalRuns: 2 };
     const { fleet, pass, minutes } = await join(context, options);

@@ -23,8 +23,8 @@ for i = 1, #ARGV, 4 do
     if definition == 'null' then redis.call('HDEL', definitions, field)
     elseif definition ~= '' then redis.call('HSET', definitions, field, definition) end
     if state == '' then redis.call('HDEL', states, field) else redis.call('HSET', states, field, state) end
-    local isLong = #definition > ${MAX_LOGGED_DEFINITION}
-    if isLong and (stored == '' or cjson.decode(stored).version ~= cjson.decode(state).version) then definition = '' end
+    local version = '"version":(%d+)'
+    if #definition > ${MAX_LOGGED_DEFINITION} and stored:match(version) ~= state:match(version) then definition = '' end
     for _, text in ipairs({ field, state, definition }) do table.insert(written, text) end
   -- A command that is sent again after a reconnect may find its own write.
   elseif stored ~= state then
