@@ -2,15 +2,8 @@
 import { conflict } from '../../../core/input/readers.js';
 import { label } from '../../../core/input/task-id.js';
 import { type Definition, fingerprintOf, haveSameTimes } from './definition.js';
-import {
-  isOver,
-  NO_RECORD,
-  type Occurrence,
-  REMOVAL_KEPT,
-  type TaskRecord,
-  withOccurrences,
-  withState,
-} from './record.js';
+import { isOver, NO_RECORD, REMOVAL_KEPT, type TaskRecord, withOccurrences, withState } from './record.js';
+import { withChanged } from './taking.js';
 
 /** So many manual runs of a task may wait. */
 const MAX_MANUAL = 100;
@@ -42,8 +35,8 @@ export function runNow(id: string, record: TaskRecord, now: number): TaskRecord 
 }
 
 export function abort(record: TaskRecord): TaskRecord {
-  const open = record.state.open.map((other): Occurrence => (other.runner ? { ...other, isAborted: true } : other));
-  return withState(record, { open });
+  const running = record.state.open.filter(({ runner }) => runner);
+  return withChanged(record, running, { isAborted: true });
 }
 
 /** A replica that knows the task completes it again if it has nothing left to do. */
@@ -55,18 +48,17 @@ function revived(record: TaskRecord): TaskRecord {
 function redefine(record: TaskRecord, definition: Definition, now: number): TaskRecord {
   const { version, open } = record.state;
   const keepsTimes = record.definition !== undefined && haveSameTimes(record.definition, definition);
-  const cancel = (occurrence: Occurrence): Occurrence =>
-    occurrence.runner || occurrence.isManual ? occurrence : { ...occurrence, isCancelled: true };
+  const staysDue = keepsTimes && definition.enabled !== false;
+  const cancelled = staysDue ? [] : open.filter(({ runner, isManual }) => !runner && !isManual);
   const offered = offeredAfterChange(record, definition, keepsTimes, now);
-  const redefined = withState(revived(record), {
+  const { state } = withState(withChanged(revived(record), cancelled, { isCancelled: true }), {
     version: version + 1,
     runs: countsAnew(record, definition, now) ? 0 : record.state.runs,
     offered,
     early: keepsTimes ? record.state.early : undefined,
     since: offered === record.state.offered ? record.state.since : undefined,
-    open: keepsTimes && definition.enabled !== false ? open : open.map(cancel),
   });
-  const next = { definition, state: redefined.state };
+  const next = { definition, state };
   const time = singleTimeOf(definition);
   if (time === undefined || !mayBeForgotten(record, definition, time, now)) return next;
   // It must not run twice, but the app has to hear that it does not run.
@@ -102,7 +94,7 @@ function offeredAfterChange(record: TaskRecord, definition: Definition, keepsTim
     return record.definition?.at === undefined ? Math.max(offered, now) : now;
   }
   // A single run happens however late it is, but only once.
-  const stays = ({ runner }: Occurrence) => runner || (keepsTimes && definition.enabled !== false);
-  const isOpen = open.some((other) => other.time === time && !other.isManual && !other.isCancelled && stays(other));
+  const staying = keepsTimes && definition.enabled !== false ? open : open.filter(({ runner }) => runner);
+  const isOpen = staying.some((other) => other.time === time && !other.isManual && !other.isCancelled);
   return pastAts.includes(time) || isOpen ? time : time - 1;
 }

@@ -1,6 +1,5 @@
 // Turns the times that have come due into occurrences. Going by the fleet's `offered` mark, rather than by this
 // replica's own last time, makes a normal run, an outage and a restart one and the same case.
-
 import { adoptFormat1 } from './adoption.js';
 import { lanesOf } from './definition.js';
 import { remove } from './editing.js';

@@ -8,20 +8,19 @@ export function findOpen({ state }: TaskRecord, { number, time }: OccurrenceKey)
 
 export const countRunning = ({ state }: TaskRecord): number => state.open.filter(({ runner }) => runner).length;
 
-function withChanged(record: TaskRecord, old: Occurrence, changes: Partial<Occurrence>): TaskRecord {
-  return withState(record, {
-    open: record.state.open.map((other) => (other === old ? { ...old, ...changes } : other)),
-  });
+export function withChanged(record: TaskRecord, occurrences: Occurrence[], changes: Partial<Occurrence>): TaskRecord {
+  const open = record.state.open.map((other) => (occurrences.includes(other) ? { ...other, ...changes } : other));
+  return withState(record, { open });
 }
 
 /** Becomes the runner of an occurrence or, if it has one, its challenger. */
 export function take(record: TaskRecord, key: OccurrenceKey, token: string): TaskRecord {
   const occurrence = findOpen(record, key);
   if (!occurrence || !record.definition || occurrence.runner === token) return record;
-  if (occurrence.runner) return withChanged(record, occurrence, { challenger: token });
+  if (occurrence.runner) return withChanged(record, [occurrence], { challenger: token });
   // This is what keeps the order and the lanes. BullMQ hands out the right jobs only while its queue has lost no writes.
   if (record.state.open.indexOf(occurrence) >= lanesOf(record.definition)) return record;
-  return withChanged(record, occurrence, { runner: token, takes: (occurrence.takes ?? 0) + 1 });
+  return withChanged(record, [occurrence], { runner: token, takes: (occurrence.takes ?? 0) + 1 });
 }
 
 /** Like `take`, but replaces a runner that has left the challenge unanswered. */
@@ -30,21 +29,21 @@ export function takeOver(record: TaskRecord, key: OccurrenceKey, token: string):
   if (occurrence?.challenger !== token) return take(record, key, token);
   const { takes = 0, takeovers = 0 } = occurrence;
   const changes = { runner: token, challenger: undefined, takes: takes + 1, takeovers: takeovers + 1 };
-  return withChanged(record, occurrence, changes);
+  return withChanged(record, [occurrence], changes);
 }
 
 /** Shows that the runner is alive. */
 export function answerChallenge(record: TaskRecord, key: OccurrenceKey, token: string): TaskRecord {
   const occurrence = findOpen(record, key);
   if (occurrence?.runner !== token || !occurrence.challenger) return record;
-  return withChanged(record, occurrence, { challenger: undefined });
+  return withChanged(record, [occurrence], { challenger: undefined });
 }
 
 /** Leaves an occurrence that has not started to the other replicas. */
 export function release(record: TaskRecord, key: OccurrenceKey, token: string): TaskRecord {
   const occurrence = findOpen(record, key);
   if (occurrence?.runner !== token) return record;
-  return withChanged(record, occurrence, { runner: undefined, challenger: undefined });
+  return withChanged(record, [occurrence], { runner: undefined, challenger: undefined });
 }
 
 export function reasonToSkip(
