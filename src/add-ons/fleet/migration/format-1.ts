@@ -1,5 +1,6 @@
 // All that is known of format 1. Each task had a BullMQ queue, `PREFIX:ID` or `PREFIX:ID@AT`, with two sorted sets
 // beside it: `marks`, and the times that were `settled`. It never ran on a Cluster.
+import type { Redis } from 'ioredis';
 import type { Client } from '../redis/address.js';
 import { decode, type Keys } from '../redis/keys.js';
 import type { Format1Queue } from '../tasks/record.js';
@@ -19,15 +20,12 @@ export class Format1 {
   /** The keys of each queue, by its name. */
   async findQueues(): Promise<Map<string, string[]>> {
     const queues = new Map<string, string[]>();
-    let cursor = '0';
-    do {
-      const [next, keys] = await this.#client.scan(cursor, 'MATCH', `${this.#prefix}*:*`, 'COUNT', 1000);
+    for await (const keys of (this.#client as Redis).scanStream({ match: `${this.#prefix}*:*`, count: 1000 })) {
       for (const key of keys) {
         const [name = ''] = key.slice(this.#prefix.length).split(':');
         queues.set(name, [...(queues.get(name) ?? []), key]);
       }
-      cursor = next;
-    } while (cursor !== '0');
+    }
     return queues;
   }
 

@@ -1,5 +1,5 @@
 import { label } from '../../../core/input/task-id.js';
-import type { ControlledTask, Extension } from '../../../core/timer/extension.js';
+import type { Extension } from '../../../core/timer/extension.js';
 import { type Schedule, Task, type TaskCallback, type TaskOptions, TaskTimerError } from '../../../index.js';
 import { type Definition, isCustom, scheduleOf } from '../tasks/definition.js';
 import type { OwnParts } from '../tasks/options.js';
@@ -38,12 +38,9 @@ export function planOf(id: string, definition: Definition, handler?: TaskCallbac
 }
 
 /** What stands for a fleet's task in this replica's timer. It says when a time has come, and carries out runs. */
-export interface LocalTask {
-  task: Task;
-  controlled: ControlledTask;
-}
+export type LocalTask = ReturnType<typeof createLocalTask>;
 
-export function createLocalTask(extension: Extension, { options }: Plan, onDue: () => void): LocalTask {
+export function createLocalTask(extension: Extension, { options }: Plan, onDue: () => void) {
   const task = new Task(options);
   const refusal = (call: string): Error =>
     new TaskTimerError(
