@@ -6,9 +6,11 @@ import { DAY, HOUR } from '../../support/setup.js';
 import { onOneRedis } from './processes.js';
 
 const QUICK = { id: 'quick', every: 100, catchUp: 'all' };
+const CONFIRMATIONS = 'tickwell:{test}:confirmations';
 
+// They mostly wait for comparisons, which come every 2 s, so they wait side by side.
 describeWith(REDIS, 'redis-server', 'a fleet with a wrong clock', () => {
-  it('leaves out the replicas that are hours ahead or behind, which each say so once', async (context) => {
+  it.concurrent('leaves out the replicas that are hours ahead or behind, which each say so once', async (context) => {
     const { expect, replica, call, heard, times, closeAll, expectEachOnce } = await onOneRedis(context);
     const soon = Date.now() + 4 * HOUR;
     const tasks = [QUICK, { id: 'daily', every: DAY, startDate: soon }];
@@ -29,7 +31,7 @@ describeWith(REDIS, 'redis-server', 'a fleet with a wrong clock', () => {
     ]);
   });
 
-  it('leaves out a replica from the moment that its clock jumps until it is mended', async (context) => {
+  it.concurrent('leaves out a replica from the moment that its clock jumps until it is mended', async (context) => {
     const { expect, replica, heard, closeAll, expectEachOnce } = await onOneRedis(context);
     const [right, jumping] = await Promise.all([replica([QUICK]), replica([QUICK])]);
     jumping.send({ skew: HOUR });
@@ -41,7 +43,7 @@ describeWith(REDIS, 'redis-server', 'a fleet with a wrong clock', () => {
     expect(heard('error').map(({ child }) => child === jumping)).toEqual([true]);
   });
 
-  it("runs on if all replicas agree, however far from Redis's clock", async (context) => {
+  it.concurrent("runs on if all replicas agree, however far from Redis's clock", async (context) => {
     const { expect, replica, heard, expectEachOnce } = await onOneRedis(context);
     const replicas = await Promise.all([1, 2].map(() => replica([QUICK], { skew: HOUR })));
     await until(() => heard('end').length > 25);
@@ -49,7 +51,32 @@ describeWith(REDIS, 'redis-server', 'a fleet with a wrong clock', () => {
     expect(heard('error')).toEqual([]);
   });
 
-  it('sets a task back if a replica that is ahead came first', async (context) => {
+  it.concurrent('runs on if the clock of its only replica jumps', async (context) => {
+    const { expect, replica, heard } = await onOneRedis(context);
+    const only = await replica([{ id: 'quick', every: 100 }]);
+    only.send({ skew: HOUR });
+    await until(() => heard('start').some(({ time, at }) => time > at));
+    expect(heard('error')).toEqual([]);
+  });
+
+  it.concurrent("is not stopped by a replica that shares Redis's clock, but takes no runs", async (context) => {
+    const { expect, redis, replica, heard, expectEachOnce } = await onOneRedis(context);
+    await replica([]);
+    await until(async () => !(await redis.call('EXISTS', CONFIRMATIONS)));
+    await expectEachOnce([QUICK], [await replica([QUICK], { skew: HOUR })], HOUR + 2500);
+    expect(heard('error')).toEqual([]);
+  });
+
+  it.concurrent.for([
+    ['denied', 'user default on nopass ~* &* +@all -time'],
+    ['disabled', 'rename-command TIME ""'],
+  ])('runs on if `TIME` is %s', async ([, setting], context) => {
+    const { expect, replica, heard, expectEachOnce } = await onOneRedis(context, setting);
+    await expectEachOnce([QUICK], [await replica([QUICK])], 2500);
+    expect(heard('error')).toEqual([]);
+  });
+
+  it.concurrent('sets a task back if a replica that is ahead came first', async (context) => {
     const { expect, replica, heard, times } = await onOneRedis(context);
     const ahead = await replica([QUICK], { skew: HOUR });
     await until(() => heard('end').length);
@@ -62,7 +89,7 @@ describeWith(REDIS, 'redis-server', 'a fleet with a wrong clock', () => {
     ]);
   });
 
-  it("doubles no run if the clocks are hours apart, and Redis's agrees with neither", async (context) => {
+  it.concurrent("doubles no run if the clocks are hours apart, and Redis's agrees with neither", async (context) => {
     const { expect, replica, heard, times } = await onOneRedis(context);
     const daily = { id: 'daily', every: DAY, startDate: Date.now() + DAY + 4 * HOUR };
     const tasks = [daily, { id: 'quick', every: 100 }];

@@ -1,5 +1,6 @@
-// A replica's clock is wrong if it is two against one: Redis's clock, and a replica that agrees with that. Redis's alone
-// proves nothing. So each replica that agrees with Redis confirms its time in a key, which the others read.
+// A replica's clock is wrong if it is two against one: Redis's clock, and another replica that agrees with that. Redis's
+// alone proves nothing. So each replica that agrees with Redis confirms its time in a key, which the others read.
+import { randomUUID } from 'node:crypto';
 import { type Clock, TaskTimerError } from '../../../index.js';
 import type { Client } from './address.js';
 
@@ -9,17 +10,20 @@ const AGREEMENT = 5000;
 const CONFIRMATION = 10_000;
 /** A wrong replica takes no runs for so many comparisons after that, since the others may be just reconnecting. */
 const PATIENCE = 5;
-/** After so many comparisons by a replica that agrees, a wrong one knows that it is, and has stopped. */
+/** After so many confirmations by one replica, a wrong one knows that it is, and has stopped. */
 const SETTLED = 3;
 /** The ms by which a task may be ahead of a replica that cannot tell whose clock is right. */
 const MAX_AHEAD_IN_DOUBT = 3 * 3_600_000;
 
+/** Gives Redis's time, 1 if this replica confirms it, and how many do in all. It gives nothing if `TIME` is denied. */
 const COMPARE = `
-local time = redis.call('TIME')
+local key, replica, itsTime, time = KEYS[1], ARGV[1], tonumber(ARGV[2]), redis.pcall('TIME')
+if time.err then return {} end
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
-if math.abs(now - ARGV[1]) > ${AGREEMENT} then return { now, tonumber(redis.call('GET', KEYS[1]) or 0) } end
-redis.call('SET', KEYS[1], now, 'PX', ${CONFIRMATION})
-return { now, now }`;
+local confirms = itsTime and math.abs(now - itsTime) <= ${AGREEMENT}
+if not confirms then redis.call('ZREM', key, replica)
+elseif redis.call('ZADD', key, now, replica) == 1 then redis.call('ZREMRANGEBYSCORE', key, 0, now - ${CONFIRMATION}) end
+return { now, confirms and 1 or 0, redis.call('ZCOUNT', key, now - ${CONFIRMATION}, now) }`;
 
 interface Parts {
   client: Client;
@@ -30,12 +34,13 @@ interface Parts {
 
 export class FleetClock {
   readonly #parts: Parts;
+  readonly #replicaId = randomUUID();
   /** Redis's time less `performance.now()`, by which a jump of this replica's clock shows at once. */
-  #offset = 0;
+  #offset = Number.NaN;
   /** For how many more comparisons Redis's time counts as confirmed. */
   #confirmedFor = 0;
-  /** In how many comparisons in a row this replica has agreed with Redis. */
-  #agreements = 0;
+  /** In how many comparisons in a row this replica has confirmed it. */
+  #confirmations = 0;
   #hasReported = false;
 
   constructor(parts: Parts) {
@@ -48,8 +53,8 @@ export class FleetClock {
 
   /** A task that is more than so many ms ahead was put there by a wrong clock. */
   get maxAhead(): number {
-    if (!this.#agreements) return MAX_AHEAD_IN_DOUBT;
-    return this.#agreements >= SETTLED ? 3 * AGREEMENT : Infinity;
+    if (this.#confirmations >= SETTLED) return 3 * AGREEMENT;
+    return Math.abs(this.#skew) <= AGREEMENT ? Infinity : MAX_AHEAD_IN_DOUBT;
   }
 
   /** This replica's time or, if that is wrong, Redis's. */
@@ -58,21 +63,25 @@ export class FleetClock {
   }
 
   /** To be called every few seconds. Resolves with whether this replica may now do more than before. */
-  async compare(): Promise<boolean> {
+  async compare({ mayConfirm }: { mayConfirm: boolean }): Promise<boolean> {
     const { client, key, clock, reportError } = this.#parts;
     const sentAt = performance.now();
-    const [time, confirmedAt] = (await client.eval(COMPARE, 1, key, clock.wallTime())) as [number, number];
+    // A clock that is known to be ahead would seem to agree if the command were held up for just as long.
+    const ownTime = !mayConfirm || this.#skew > AGREEMENT ? '' : clock.wallTime();
+    const [time, own = 0, all = 0] = (await client.eval(COMPARE, 1, key, this.#replicaId, ownTime)) as number[];
     if (performance.now() - sentAt > AGREEMENT) return false;
     const wasWrong = this.isWrong;
-    this.#offset = time - performance.now();
-    this.#agreements = time === confirmedAt && !this.isWrong ? this.#agreements + 1 : 0;
-    if (Math.abs(time - confirmedAt) < CONFIRMATION) this.#confirmedFor = PATIENCE;
-    else this.#confirmedFor = wasWrong ? this.#confirmedFor - 1 : 0;
+    this.#offset = Number(time) - performance.now();
+    this.#confirmations = own ? this.#confirmations + 1 : 0;
+    // Its own word holds only until the next comparison, or a replica that is alone would stop itself.
+    if (all > own) this.#confirmedFor = PATIENCE;
+    else this.#confirmedFor = wasWrong ? this.#confirmedFor - 1 : own;
     if (this.isWrong && !this.#hasReported) reportError(wrongClock(this.#skew));
-    this.#hasReported = this.isWrong || (this.#hasReported && !this.#agreements);
-    return (wasWrong && !this.isWrong) || this.#agreements === SETTLED;
+    this.#hasReported = this.isWrong || (this.#hasReported && !own);
+    return (wasWrong && !this.isWrong) || this.#confirmations === SETTLED;
   }
 
+  /** It is `NaN` while Redis's time is not known. */
   get #skew(): number {
     return this.#parts.clock.wallTime() - performance.now() - this.#offset;
   }
@@ -80,6 +89,6 @@ export class FleetClock {
 
 function wrongClock(skew: number): TaskTimerError {
   const distance = `${Math.round(Math.abs(skew) / 1000)} s ${skew > 0 ? 'ahead of' : 'behind'}`;
-  const problem = `this replica's clock is wrong. It is ${distance} Redis's, which a replica has confirmed`;
+  const problem = `this replica's clock is wrong. It is ${distance} Redis's, which another replica has confirmed`;
   return new TaskTimerError('INVALID_DATE_RANGE', `The fleet: ${problem}. It takes no runs until that is mended.`);
 }

@@ -21,7 +21,7 @@ export function keysOf(fleet: string) {
     states: `${prefix}:states`,
     log: `${prefix}:log`,
     logCount: `${prefix}:log-count`,
-    confirmedTime: `${prefix}:confirmed-time`,
+    confirmations: `${prefix}:confirmations`,
     queuePrefix: `${prefix}:queue`,
   };
 }

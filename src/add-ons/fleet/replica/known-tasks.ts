@@ -37,6 +37,10 @@ export class KnownTasks {
     ];
   }
 
+  get canTakeRuns(): boolean {
+    return !this.isClosed && this.#parts.timer.state === 'running' && this.#handlers.size + this.#own.size > 0;
+  }
+
   /** Whether a task with this id cannot be added. Only one with a handler is added twice, to replace it. */
   isTaken(id: string, own: OwnParts | undefined): boolean {
     return (!!own && this.#own.has(id)) || (!!this.#parts.timer.get(id) && !this.#byId.has(id));

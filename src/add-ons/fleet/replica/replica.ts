@@ -38,7 +38,7 @@ export class Replica {
     this.#connection = connection;
     this.#keys = keys;
     this.#records = new Records(connection, keys);
-    this.clock = new FleetClock({ client, key: keys.confirmedTime, clock: extension.clock, reportError });
+    this.clock = new FleetClock({ client, key: keys.confirmations, clock: extension.clock, reportError });
     this.openQueue = queueOpener(bullmq, client, keys);
     this.outages = new Outages({
       connection,
@@ -59,7 +59,7 @@ export class Replica {
     await this.#records.waitForWriteBacks();
     await this.#records.makeRoom();
     this.#isMigrated = !(await needsMigration(this.#connection.commands, this.#keys));
-    await this.clock.compare();
+    await this.clock.compare({ mayConfirm: true });
     await followLog(this.#connection, this.#keys.log, {
       onWrite: (text) => this.store.hear(text),
       onGap: () => this.#catchUp(),
@@ -95,7 +95,9 @@ export class Replica {
   async #check(): Promise<void> {
     if (this.outages.isDown) return;
     this.knownTasks.check();
-    if (await this.clock.compare().catch(this.outages.report)) this.knownTasks.followAll();
+    // One that only edits or watches the fleet could not stand in for those that its word would stop.
+    const mayConfirm = this.knownTasks.canTakeRuns;
+    if (await this.clock.compare({ mayConfirm }).catch(this.outages.report)) this.knownTasks.followAll();
   }
 
   /** Waits until Redis has heard of the runs that have ended, but not for ever, since it may be gone for good. */
