@@ -1,6 +1,7 @@
 import { LAST_DATE } from '../input/date.js';
 import { EPSILON, type TickGrid } from '../ticking/tick-grid.js';
 import type { Cadence } from './cadence.js';
+import type { PlannedTask } from './planned-task.js';
 import type { Timeline } from './timeline.js';
 
 /** A next run: its date in epoch ms, and the ms until then. */
@@ -9,15 +10,12 @@ export interface Forecast {
   remaining: number;
 }
 
-/**
- * Up to `count` next runs of a cadence, as far as they can be known. `endsAt`: the timer time at which the task's
- * `duration` ends. `skipsUntil` gives a later date for a run that the task's policies would skip.
- */
+/** Up to `count` next runs of a task's cadence, as far as they can be known. Its `duration` ends at the timer time `endsAt`. */
 export function forecast(
+  { policies }: PlannedTask,
   cadence: Cadence,
   timeline: Timeline,
-  count: number,
-  { endsAt, skipsUntil }: { endsAt: number; skipsUntil(date: number): number },
+  { count, endsAt }: { count: number; endsAt: number },
 ): Forecast[] {
   const now = timeline.grid.time;
   const today = timeline.clock.wallTime();
@@ -29,7 +27,7 @@ export function forecast(
       const remaining = time - present;
       const date = today + remaining;
       if (now + remaining > endsAt + EPSILON || date > LAST_DATE) break;
-      const until = skipsUntil(date);
+      const until = policies.skipsUntil(date);
       // Rounding can put a run a little before `from`.
       if (until > Math.max(date, from + 1)) return until;
       runs.push({ date, remaining: Math.max(0, remaining) });

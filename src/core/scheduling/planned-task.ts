@@ -8,6 +8,8 @@ export interface PlannedTask extends CadenceTask {
     CadenceSettings & { readonly startDate?: number; readonly stopDate?: number };
   /** Whether it has been ended from outside its cadence, as by `complete()`. */
   readonly isClosed: boolean;
+  /** `skipsUntil` gives a later date for a run that they would skip. */
+  readonly policies: { skipsUntil(date: number): number };
   /** Its due runs that have neither started nor been skipped. */
   readonly pending?: { oldest(dateOf: (due: DueRun) => number | undefined): number | undefined };
 

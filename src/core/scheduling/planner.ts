@@ -212,18 +212,14 @@ export class Planner<Task extends PlannedTask> {
   }
 
   /** Up to `count` next runs of a task. `inPause`: also in a pause, when the time until a run is known but its date is not. */
-  forecast(
-    task: Task,
-    count: number,
-    { inPause, skipsUntil }: { inPause: boolean; skipsUntil(date: number): number },
-  ): Forecast[] {
+  forecast(task: Task, count: number, inPause: boolean): Forecast[] {
     const { state } = this.#loop;
     const [{ followsCalendar }] = cadenceOf(task.settings);
     const isKnown = followsCalendar ? state !== 'stopped' : state === 'running' || (inPause && state === 'paused');
     const cadence = isKnown && this.foresee(task);
     // The next run of a cooldown depends on the end of this one.
     if (!cadence || (cadence.afterRun && task.isBusy)) return [];
-    return forecast(cadence, this.#timeline, count, { endsAt: this.#windows.endOf(task), skipsUntil });
+    return forecast(task, cadence, this.#timeline, { count, endsAt: this.#windows.endOf(task) });
   }
 
   #isActive(task: Task): boolean {

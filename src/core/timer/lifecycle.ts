@@ -108,7 +108,7 @@ export function createLifecycle(
     forecast(task: TaskEntry, count: number, inPause: boolean): Forecast[] {
       const most = Math.min(count, task.runsLeft);
       if (!most || !task.isInTimer || !task.policies.isEnabled || task.hasEnded) return [];
-      return planner.forecast(task, most, { inPause, skipsUntil: (date) => task.policies.skipsUntil(date) });
+      return planner.forecast(task, most, inPause);
     },
 
     /** Once none of a task's runs is left, completes it if it has ended, and else sees to its next turn. */
