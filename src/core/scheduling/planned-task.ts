@@ -1,9 +1,10 @@
 import type { DueRun } from '../due-run.js';
+import type { Subject } from '../ticking/events.js';
 import type { Cadence, CadenceTask } from './cadence.js';
 import type { CadenceSettings } from './cadences.js';
 
 /** A task, as scheduling knows it. */
-export interface PlannedTask extends CadenceTask {
+export interface PlannedTask extends CadenceTask, Subject {
   readonly settings: CadenceTask['settings'] &
     CadenceSettings & { readonly startDate?: number; readonly stopDate?: number };
   /** Whether it has been ended from outside its cadence, as by `complete()`. */

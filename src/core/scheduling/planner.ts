@@ -18,8 +18,6 @@ export interface PlannerCallbacks<Task> {
   onWindowClosed(task: Task, limit: number): void;
   /** A task's cadence has no more runs. */
   onRunOut(task: Task): void;
-  /** A task's own schedule is at fault. */
-  onError(error: unknown, task: Task): void;
   turnOrder: TurnOrder<Task>;
 }
 
@@ -274,7 +272,7 @@ export class Planner<Task extends PlannedTask> {
       openTick: timeline.openTick,
       startDate: settings.startDate,
       opening: this.#windows.startingNow.has(task) ? 'now' : undefined,
-      reportError: (error) => this.#callbacks.onError(error, task),
+      reportError: (error) => timeline.events.reportErrorSoon(error, task),
     };
     const carryOver = this.#carryOvers.get(task);
     return [option.create(value, Object.assign(start, carryOver, differences)), delay ?? 0];

@@ -15,7 +15,8 @@ export type Draw = (period: Period) => number;
 export class Timeline {
   readonly grid: TickGrid;
   readonly clock: Clock;
-  readonly maxCatchUp: number;
+  readonly settings: Settings;
+  readonly events: Pick<Events, 'reportErrorSoon'>;
   /** The due run of every task that is on time on the current tick. */
   onTime = dueRun(0, 0);
   /** The same, for tasks that replay every run of a catch-up. */
@@ -26,29 +27,26 @@ export class Timeline {
   countsLeft = 0;
 
   readonly #loop: TickLoop;
-  readonly #settings: Settings;
-  readonly #events: Pick<Events, 'reportErrorSoon'>;
   /** The last tick on which tasks were given their turns. */
   #servedTick = 0;
 
   constructor(loop: TickLoop, settings: Settings, events: Pick<Events, 'reportErrorSoon'>) {
     this.#loop = loop;
     this.grid = loop.grid;
-    this.#settings = settings;
+    this.settings = settings;
     this.clock = settings.clock;
-    this.maxCatchUp = settings.maxCatchUp;
-    this.#events = events;
+    this.events = events;
   }
 
   /** Draws with the user's source of chance. If that throws, a range gives its maximum. */
   readonly draw: Draw = (period) => {
     if (typeof period === 'number') return period;
     const { min = 0, max } = period;
-    const { random } = this.#settings;
+    const { random } = this.settings;
     try {
       return min + (max - min) * Math.min(1, Math.max(0, random() || 0));
     } catch (error) {
-      this.#events.reportErrorSoon(error);
+      this.events.reportErrorSoon(error);
       return max;
     }
   };
@@ -87,7 +85,7 @@ export class Timeline {
 
   /** Whether a tick is sure to come at a timer time. Without `precision`, ticks do not keep to their times. */
   isTickAt(time: number): boolean {
-    return !!this.#settings.precision && this.grid.timeOf(this.grid.tickAt(time)) - time < EPSILON;
+    return !!this.settings.precision && this.grid.timeOf(this.grid.tickAt(time)) - time < EPSILON;
   }
 
   /** A run that was due at a timer time. */

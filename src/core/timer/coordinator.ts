@@ -90,7 +90,6 @@ export class Coordinator implements TickerCore {
       onDue,
       onWindowClosed: close,
       onRunOut: (task) => reentrancy.change(task),
-      onError: (error, task) => events.reportErrorSoon(error, task),
       turnOrder: (count) => this.#slots.turnOrder(count),
     });
 

@@ -40,7 +40,7 @@ class CalendarTimes implements Cadence {
     const isReplay = !this.#counting && this.next <= this.#countedThrough;
     if (!isReplay && !this.#counting) {
       this.#countedThrough = end;
-      const keep = catchesUpAll ? timeline.maxCatchUp + 1 : 1;
+      const keep = catchesUpAll ? timeline.settings.maxCatchUp + 1 : 1;
       this.#counting = countCatchUp(this.#peek, this.next, this.#countedThrough, keep);
     }
     const catchUp = isReplay ? { time: this.next, missed: 0, isOverdue: true } : this.#countOn(timeline);
