@@ -124,8 +124,7 @@ export function readTaskOptions(id: string, input: unknown, old?: TaskDefinition
   }
   for (const name in named) {
     const value = named[name];
-    if (name === 'id' || name === 'callback' || name === 'immediate') continue;
-    if (value !== undefined && value !== optionOf(name).default) settings[name] = value;
+    if (name in OPTIONS && value !== undefined && value !== optionOf(name).default) settings[name] = value;
   }
   // Readers take null for "not set", but data is the user's own.
   if ('data' in named && (input as TaskSettings).data === null) settings.data = null;
