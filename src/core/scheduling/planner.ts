@@ -25,6 +25,7 @@ export interface PlannerCallbacks<Task> {
 export interface Replan {
   /** The names of the options that differ. */
   readonly changed: ReadonlySet<string>;
+  /** That includes a new `lastRunAt` or `startDate`. */
   readonly isNewCadence: boolean;
   /** Its cadence begins again, even if it had run out. */
   readonly reopens: boolean;
@@ -107,17 +108,17 @@ export class Planner<Task extends PlannedTask> {
 
   /** Plans again what an update touches. `change` gives the task its new options. Returns how many due runs that cancels. */
   update(task: Task, { changed, isNewCadence, reopens, restartsDuration }: Replan, change: () => void): number {
-    const changeWithPast = (): void => {
+    const startOver = (): void => {
       change();
       if (reopens) task.cadence = undefined;
-      if (reopens || isNewCadence) this.#carryOvers.forget(task, 'dueAt');
+      this.#carryOvers.forget(task, 'dueAt');
       if (changed.has('lastRunAt'))
         this.#carryOvers.add(task, { lastRunAt: task.settings.lastRunAt, takenAt: undefined });
       if (changed.has('startDate')) this.#windows.noteStartDate(task);
     };
     let cancelled = 0;
-    if (reopens || isNewCadence) cancelled = this.#replan(task, changeWithPast, { restartsDuration });
-    else changeWithPast();
+    if (reopens || isNewCadence) cancelled = this.#replan(task, startOver, { restartsDuration });
+    else change();
     if (reopens || changed.has('stopDate') || changed.has('duration'))
       this.#replanWindow(task, { restartsDuration: !restartsDuration && changed.has('duration') });
     return cancelled;
