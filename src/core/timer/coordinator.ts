@@ -94,13 +94,11 @@ export class Coordinator implements TickerCore {
     });
 
     // What users ask of the timer and its tasks.
-    const { planner, admission, drains } = this;
     const { alarms } = loop;
     const tools = { clock, alarms, deadlines: new Deadlines(alarms), events, draw: this.timeline.draw, runs: runner };
-    const parts = { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events };
-    this.lifecycle = createLifecycle(parts, sharingSettings(tools), () => this.#onAllCompleted());
-    this.beginnings = createBeginnings(parts, this.lifecycle, onDue);
-    this.states = createTimerStates(parts, this.lifecycle, this.beginnings);
+    this.lifecycle = createLifecycle(this, sharingSettings(tools), () => this.#onAllCompleted());
+    this.beginnings = createBeginnings(this, this.lifecycle, onDue);
+    this.states = createTimerStates(this, this.lifecycle, this.beginnings);
     if (wrapper) this.states.shutdownSteps.add(() => wrapper.finish());
   }
 

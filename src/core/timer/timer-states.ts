@@ -1,19 +1,16 @@
-import { type ShutdownLimits, shutDown } from '../running/shutdown.js';
 import { StopSignal } from '../ticking/stop-signal.js';
 import type { Beginnings } from './beginnings.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { Parts } from './parts.js';
+import { type ShutdownLimits, shutDown } from './shutdown.js';
 import type { TaskEntry } from './task-entry.js';
 import { checkFitsInterval } from './task-settings.js';
 
 export type TimerStates = ReturnType<typeof createTimerStates>;
 
 /** Takes all layers of a timer through start, pause, stop and reset together. */
-export function createTimerStates(
-  { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events }: Parts,
-  lifecycle: Lifecycle,
-  beginnings: Beginnings,
-) {
+export function createTimerStates(parts: Parts, lifecycle: Lifecycle, beginnings: Beginnings) {
+  const { settings, tasks, loop, planner, admission, runner, drains, reentrancy, events } = parts;
   const signal = new StopSignal(settings.signal, (): Promise<void> => states.dispose());
   const states = {
     /** What add-ons have still to do in a shutdown, once the runs have ended. */
@@ -88,11 +85,8 @@ export function createTimerStates(
     },
 
     shutdown(limits: ShutdownLimits): Promise<void> {
-      const { stop, shutdownSteps: steps } = states;
       states.shutdownsUnderWay++;
-      return shutDown({ runner, drains, clock: settings.clock, alarms: loop.alarms, stop, steps }, limits).finally(
-        () => states.shutdownsUnderWay--,
-      );
+      return shutDown(parts, states, limits).finally(() => states.shutdownsUnderWay--);
     },
 
     dispose(): Promise<void> {

@@ -1,10 +1,8 @@
 import { TaskTimerError } from '../input/errors.js';
 import { show } from '../input/readers.js';
-import type { Alarms } from '../ticking/alarms.js';
-import type { Cancel, Clock } from '../ticking/clock.js';
-import { createWait, type Drains } from './drains.js';
-import type { Runner } from './runner.js';
-import type { TaskRuns } from './task-runs.js';
+import { createWait } from '../running/drains.js';
+import type { Cancel } from '../ticking/clock.js';
+import type { Parts } from './parts.js';
 
 /** How long a shutdown may take, in ms. */
 export interface ShutdownLimits {
@@ -12,23 +10,13 @@ export interface ShutdownLimits {
   timeout?: number;
 }
 
-/** What a shutdown is made from. */
-export interface ShutdownParts<Task extends TaskRuns> {
-  runner: Runner<Task>;
-  drains: Drains<Task>;
-  clock: Clock;
-  alarms: Alarms;
-  stop(): void;
-  /** What add-ons have still to do once the runs have ended. */
-  steps: ReadonlySet<() => Promise<void>>;
-}
-
-/** Stops the timer and sees out the runs that are in flight at that moment. */
-export async function shutDown<Task extends TaskRuns>(
-  { runner, drains, clock, alarms, stop, steps }: ShutdownParts<Task>,
+/** Stops the timer and sees out the runs that are in flight at that moment, and then the steps of add-ons. */
+export async function shutDown(
+  { settings, loop: { alarms }, runner, drains }: Parts,
+  { stop, shutdownSteps: steps }: { stop(): void; shutdownSteps: ReadonlySet<() => Promise<void>> },
   { grace = 0, timeout }: ShutdownLimits,
 ): Promise<void> {
-  const start = clock.now();
+  const start = settings.clock.now();
   const runs = runner.active.toArray();
   stop();
 
