@@ -6,7 +6,7 @@ import type { EventSender } from '../ticking/events.js';
 import type { TickLoop } from '../ticking/tick-loop.js';
 import type { RunRequest } from './active-run.js';
 import { Bursts } from './bursts.js';
-import { CatchUps } from './catch-ups.js';
+import { joiningCatchUps } from './catch-ups.js';
 import { PendingRun, PendingRuns } from './pending-run.js';
 import type { RunFacts, SkipReason } from './run-events.js';
 import type { Runner } from './runner.js';
@@ -46,7 +46,7 @@ export class Admission<Task extends TaskRuns> {
   readonly #bursts: Bursts<Task>;
   /** A share is the runs that one tick releases for a `rate`. They start as lanes come free, until the next tick. */
   readonly #shares: PendingRun<Task>[] = [];
-  readonly #catchUps = new CatchUps();
+  readonly #joinCatchUp = joiningCatchUps();
   /** The tasks with a backlog that a pause holds up. */
   readonly #paused = new Set<Task>();
 
@@ -71,7 +71,7 @@ export class Admission<Task extends TaskRuns> {
     this.#reentrancy.enter();
     try {
       if (startsAtOnce) isBare = this.#runner.start(task, due);
-      else this.#admit(task, this.#catchUps.join(task, due));
+      else this.#admit(task, this.#joinCatchUp(task, due));
       if (startsAtOnce && task.pending) this.#cancelBeyondLimit(task);
       if (task.pending) this.#reentrancy.change(task);
     } finally {
