@@ -76,8 +76,9 @@ export class Planner<Task extends PlannedTask> {
     this.plan(task);
   }
 
-  /** Frees the place of a task that leaves. It must have been unplanned. */
+  /** Frees the place of a task that leaves, and may come back with any cadence. It must have been unplanned. */
   dismiss(task: Task): void {
+    this.#carryOvers.forget(task, 'dueAt');
     this.#onTicks.dismiss(task);
   }
 

@@ -60,11 +60,13 @@ export function progressExtensionOf({ events, loop, timeline, planner, reentranc
     },
     /** Has a task carry on from there. Done by an observer of `taskAdded`, or before the start, it comes before any run. */
     restore({ [ENTRY]: task }: Task, { dueAt, runs, completed }: Progress): void {
+      const { stopDate = Infinity } = task.settings;
       if (runs !== undefined) task.resetCounts(runs);
       if (completed) {
         planner.unplan(task, { hasCompleted: true });
         task.close({ isFinal: false });
-      } else if (dueAt !== undefined) {
+      } else if (dueAt !== undefined && Math.min(dueAt, timeline.clock.wallTime()) < stopDate) {
+        // A time beyond a `stopDate` that has passed was never due, and must not be reported as cancelled.
         planner.restore(task, dueAt);
       }
       // On a timer that is not started, its completion is left to the start.

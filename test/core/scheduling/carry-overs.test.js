@@ -212,6 +212,13 @@ describe.each([
     expect([task.starts, log, task.completed]).toEqual([[], ['taskSkipped a cancelled 1 at 0'], true]);
   });
 
+  it('was never due if it lay beyond a stopDate that has passed', async () => {
+    const { timer, clock, task, log } = restored({ ...cadence, stopDate: EPOCH - 500 }, -400);
+    timer.start();
+    await clock.advance(100);
+    expect([task.starts, log, task.completed]).toEqual([[], [], true]);
+  });
+
   it('leaves its run what is left of the jitter, which is not lateness', async () => {
     const { timer, clock, task, log } = restored({ ...cadence, jitter: 800, maxLateness: 100 }, -400);
     timer.start();
@@ -277,4 +284,13 @@ it.each([
   const after = add({ id: 'b', at: EPOCH + at, lead: true });
   await clock.advance(500);
   expect([before.starts, after.starts]).toEqual([starts, starts]);
+});
+
+it('forgets a carried due time when the task is removed, so it cannot hold up another cadence', async () => {
+  const { timer, clock, add } = setup();
+  const task = add({ every: '1h', lastRunAt: EPOCH });
+  timer.start().remove(task);
+  timer.add(task.update({ delay: 500 }));
+  await clock.advance(1000);
+  expect(task.starts).toEqual([500]);
 });
