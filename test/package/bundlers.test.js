@@ -25,14 +25,15 @@ const NEEDS = {
   TaskTimer: ['Task', 'Ticker', 'formatDuration', 'parseDuration'],
   Task: ['formatDuration', 'parseDuration'],
   formatDuration: ['parseDuration'],
-  isCron: ['cron'],
+  cron: ['isCron'],
   useTask: ['TaskTimer'],
 };
 
 /** `Task` shares a file with `TaskTimer`, and esbuild cannot drop a class that has members with computed names. */
 const keepsTimerWithTask = (bundler, code) => bundler === 'esbuild' && defines(code, 'Task');
 
-const defines = (code, name) => new RegExp(`\\b(class|function) ${name}\\b|\\b${name} = class\\b`).test(code);
+/** webpack puts a file's name before a name that a page also has, as in `history_history`. */
+const defines = (code, name) => new RegExp(`\\b(class|function) (\\w+_)?${name}\\b|\\b${name} = class\\b`).test(code);
 
 let packed;
 beforeAll(async () => {

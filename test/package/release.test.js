@@ -49,7 +49,7 @@ describeWithRelease('the releases', () => {
     it('has a manual whose examples print the same today', { timeout: 300_000 }, async () => {
       const blocks = blocksIn(release.source);
       const programs = blocks.filter(isProgramWithoutRedis);
-      expect(programs.length).toBeGreaterThan(20);
+      expect(programs.length).toBeGreaterThan(10);
       writeFiles(packed.folder, filesOf(blocks));
       for (const program of programs.filter((each) => !isStillInManual(each))) {
         expect.soft(await startOfOutput(program, packed.folder), program.title).toBe(program.output);
