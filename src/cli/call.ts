@@ -21,7 +21,7 @@ Options:
   --json             prints JSON
   --help, --version
 
-Exit codes: 1 if a job failed or could not be loaded, 2 for a wrong call.`;
+Exit codes: 1 if once fails or something cannot be loaded, 2 for a wrong call.`;
 
 /** An error in how the command was called, which has an exit code of its own. */
 export class WrongCall extends Error {}
