@@ -15,6 +15,11 @@ export class CarryOvers<Task extends PlannedTask> {
     this.#timeline = timeline;
   }
 
+  /** Whether `dateOf` gives a date for any task. */
+  get hasCarried(): boolean {
+    return this.#carried.size > 0;
+  }
+
   add(task: Task, carryOver: CarryOver): void {
     this.#byTask.set(task, { ...this.get(task), ...carryOver });
   }
@@ -43,9 +48,7 @@ export class CarryOvers<Task extends PlannedTask> {
 
   /** The due time of the task's next run, if that was carried over. */
   dateOf(task: Task): number | undefined {
-    return this.#carried.size && this.#carried.has(task)
-      ? dueDateOf(task.cadence as Cadence, this.#timeline)
-      : undefined;
+    return this.#carried.has(task) ? dueDateOf(task.cadence as Cadence, this.#timeline) : undefined;
   }
 
   /** The same, or the time of an older run that was carried over and is still pending. */

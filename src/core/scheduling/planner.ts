@@ -328,7 +328,9 @@ export class Planner<Task extends PlannedTask> {
     // An earlier callback may have changed anything.
     const { cadence } = task;
     if (!cadence || !this.#hasTurn(task, cadence)) return;
-    const due = this.#take(task, cadence, this.#windows.endOf(task));
+    const end = this.#windows.endOf(task);
+    // The usual turn passes `#take` by, which keeps it small enough for the engine to inline.
+    const due = this.#carryOvers.hasCarried ? this.#take(task, cadence, end) : cadence.take(this.#timeline, task, end);
     this.#onTicks.put(task.place, cadence);
     if (due) this.#callbacks.onDue(task, due);
   };
