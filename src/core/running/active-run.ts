@@ -50,10 +50,7 @@ export class ActiveRun<Task extends PolicyTask> implements PolicyRun {
   older: ActiveRun<Task> | undefined;
   newer: ActiveRun<Task> | undefined;
   #record: RunRecord | undefined;
-  // Few runs have these, and a field that is only declared costs nothing.
-  /** Its first attempt waits for this. */
-  declare hold?: Promise<void>;
-  /** Settles the promise that `next()` gives the timer's `wrap` for the current attempt. */
+  /** Settles what `next()` gives the timer's `wrap` in this attempt. A field that is only declared costs nothing. */
   declare wrapped?: { resolve(result: unknown): void; reject(error: unknown): void };
 
   begin(task: Task & { policies: Policies }, due: DueRun, stopwatch: Stopwatch): void {

@@ -30,6 +30,7 @@ export interface PolicyRun {
 
 /**
  * One rule about a task's runs. It has only the members that it needs; they are listed in the order of a run's life.
+ * Of `watchRun`, `watchAttempt` and `takeFailure`, only that of a task's first policy to have it counts.
  * Tasks with the same options share their policies, unless an option is an object or a function.
  */
 export interface Policy {

@@ -13,7 +13,7 @@ import type { RunFacts } from './run-events.js';
 import { Stopwatch } from './stopwatch.js';
 import type { TaskRuns } from './task-runs.js';
 import { Warnings } from './warnings.js';
-import type { Wrapper } from './wrap.js';
+import { callWrap, type Wrap } from './wrap.js';
 
 /** What the runner tells the layer above it. */
 export interface RunnerCallbacks<Task> {
@@ -23,8 +23,8 @@ export interface RunnerCallbacks<Task> {
   onEnd(task: Task): boolean;
   /** A run has failed, and no listener has heard of it. */
   onUnheardError(error: unknown, ...prefix: string[]): void;
-  /** Has a say in each attempt, if the timer has the option `wrap`. */
-  readonly wrapper?: Wrapper;
+  /** The timer's option of that name. */
+  readonly wrap: Wrap<unknown> | undefined;
 }
 
 /** The error for a callback that has failed with `undefined` or the like, which `run.error` would show as a success. */
@@ -36,6 +36,8 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   readonly active = new ActiveRuns<Task>();
   readonly stopwatch: Stopwatch;
   readonly warnings = new Warnings();
+  /** The calls of `wrap` that are still at work, also after their runs. */
+  readonly wrapCalls = new Set<Promise<void>>();
   /** How many runs have started since the timer did. */
   started = 0;
 
@@ -81,10 +83,9 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.started++;
     run.request = pending?.request;
     if (run.request || this.#isStartHeard || task.listeners) this.#announce(run);
-    // An add-on may have given the run up by now.
-    if (!run.isUnderWay(run.attemptId)) return false;
-    if (run.hold) this.#attemptAfter(run, run.hold);
-    else this.#attempt(run, callback, run.policies.takesDone);
+    // An add-on may have given the run up by now, or be holding its first attempt back.
+    if (run.phase === 'calling') this.#attempt(run, callback, run.policies.takesDone);
+    if (run.phase !== 'ended') this.#watch(run);
     const isBare = run.phase === 'ended' && !run.needsRecord && !run.policies.takesDone;
     if (run.release()) this.#spare = run;
     return isBare;
@@ -92,7 +93,18 @@ export class Runner<Task extends TaskRuns> implements RunControl {
 
   attemptAgain(run: ActiveRun<Task>): void {
     RunRecord.beginNextAttempt(run.record);
-    this.#attemptNow(run);
+    this.attemptNow(run);
+  }
+
+  /** Makes an attempt that has had to wait. */
+  attemptNow(run: ActiveRun<Task>): void {
+    run.phase = 'calling';
+    run.attemptStart = this.stopwatch.read();
+    run.task.makeNewest(run);
+    this.#reentrancy.change(run.task, () => {
+      this.#attempt(run, run.task.callback, run.task.policies.takesDone);
+      if (run.phase !== 'ended') this.#watch(run);
+    });
   }
 
   giveUpAttempt(run: ActiveRun<Task>, error: Error): void {
@@ -101,28 +113,30 @@ export class Runner<Task extends TaskRuns> implements RunControl {
   }
 
   fail(run: ActiveRun<Task>, error: unknown): void {
-    if (run.phase !== 'ended') RunRecord.cutShort(run.record);
+    RunRecord.cutShort(run.record);
     this.#end(run, 'failed', error);
   }
 
   /** Aborts a run and ends it there and then. What its callback does later is ignored. */
   giveUp(run: ActiveRun<Task>): void {
     if (run.phase === 'betweenAttempts') this.stop([run]);
-    this.#endAsAborted(run);
+    this.endAsAborted(run);
   }
 
-  /** Gives up a task's runs. Here even one that waits for a retry ends as aborted, and not with its last error. */
-  giveUpRunsOf(task: Task): void {
-    const runs = this.active.toArray().filter((run) => run.task === task);
-    this.#reentrancy.change(task, () => {
-      for (const run of runs) this.#endAsAborted(run);
+  /** The same, but even a run that waits for a retry ends as aborted, and not with its last error. */
+  endAsAborted(run: ActiveRun<Task>): void {
+    this.#end(run, 'aborted', undefined, () => {
+      RunRecord.cutShort(run.record);
+      this.stop([run]);
+      run.abort();
+      run.wrapped?.reject(run.record.signal.reason);
     });
   }
 
   /** Lets runs finish what they are doing, but nothing new begin for them. */
   stop(runs: ActiveRun<Task>[]): void {
     for (const run of runs) {
-      if (run.phase === 'ended' || run.isStopped) continue;
+      if (run.isStopped) continue;
       run.isStopped = true;
       for (const policy of run.policies.all) policy.onStop?.(run);
     }
@@ -143,33 +157,20 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     run.task.makeNewest(run);
   }
 
-  #attemptAfter(run: ActiveRun<Task>, hold: Promise<void>): void {
-    run.phase = 'betweenAttempts';
-    this.#watch(run);
-    hold.then(() => (run.isAborted ? this.#endAsAborted(run) : this.#attemptNow(run)));
-  }
-
-  /** Makes an attempt that has had to wait. */
-  #attemptNow(run: ActiveRun<Task>): void {
-    run.phase = 'calling';
-    run.attemptStart = this.stopwatch.read();
-    run.task.makeNewest(run);
-    this.#reentrancy.change(run.task, () => this.#attempt(run, run.task.callback, run.task.policies.takesDone));
-  }
-
   #attempt(run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
     run.attemptId = ++this.#lastAttemptId;
-    if (this.#callbacks.wrapper) this.#callWrapped(run, callback, takesDone);
+    if (this.#callbacks.wrap) this.#callWrapped(this.#callbacks.wrap, run, callback, takesDone);
     else this.#call(run, callback, takesDone);
-    if (run.phase !== 'ended') this.#watch(run);
   }
 
-  #callWrapped(run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
+  #callWrapped(wrap: Wrap<unknown>, run: ActiveRun<Task>, callback: Task['callback'], takesDone: boolean): void {
     const begin = (): void => {
       run.task.makeNewest(run);
       this.#reentrancy.change(run.task, () => this.#call(run, callback, takesDone));
     };
-    this.#callbacks.wrapper?.around(run, begin, (error) => this.#settle(run, run.attemptId, true, error));
+    const fail = (error: unknown): void => this.#reject(run, run.attemptId, error);
+    const call = callWrap(wrap, run, this.#events, { begin, fail }).finally(() => this.wrapCalls.delete(call));
+    this.wrapCalls.add(call);
   }
 
   /** Calls the callback, and ends the attempt with what that throws, returns, promises or passes to `done`. */
@@ -177,28 +178,26 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     const { task, due, number, attemptId: id } = run;
     const done = (error?: unknown, result?: unknown): void => {
       if (!takesDone && error) this.warnings.onUndeclared(task);
-      if (run.isUnderWay(id)) {
-        if (takesDone || error) this.#settle(run, id, !!error, error || result);
-      } else if (!takesDone && error) {
-        this.#failLate(task, number, due, error);
-      }
+      if (!takesDone && error && !run.isUnderWay(id)) this.#failLate(task, number, due, error);
+      else if (error) this.#reject(run, id, error);
+      else if (takesDone) this.#resolve(run, id, result);
     };
     try {
       const result = callback.call(task.task, task.task, done);
       if (isThenable(result)) this.#await(run, id, result, takesDone);
-      else if (!takesDone) this.#settle(run, id, false, result);
+      else if (!takesDone) this.#resolve(run, id, result);
     } catch (error) {
-      this.#settle(run, id, true, error);
+      this.#reject(run, id, error);
     }
   }
 
   #await(run: ActiveRun<Task>, id: number, promise: PromiseLike<unknown>, takesDone: boolean): void {
     promise.then(
       (result) => {
-        if (!takesDone) this.#settle(run, id, false, result);
+        if (!takesDone) this.#resolve(run, id, result);
         else if (run.isUnderWay(id)) run.phase = 'lacksDone';
       },
-      (error) => this.#settle(run, id, true, error),
+      (error) => this.#reject(run, id, error),
     );
   }
 
@@ -212,18 +211,19 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     run.hasWaited = true;
   }
 
-  /** Only the first end of an attempt counts. `value` is its error or its result. */
-  #settle(run: ActiveRun<Task>, id: number, isError: boolean, value: unknown): void {
+  /** Only the first end of an attempt counts, be that this or `#reject`. */
+  #resolve(run: ActiveRun<Task>, id: number, result: unknown): void {
     if (!run.isUnderWay(id)) return;
-    if (isError) {
-      const error = value || standIn(value, run.task);
-      run.wrapped?.reject(error);
-      if (RunRecord.isAbort(run.record, error)) this.#end(run, 'aborted', undefined);
-      else this.#failAttempt(run, error);
-    } else {
-      run.wrapped?.resolve(value);
-      this.#end(run, run.isAborted ? 'aborted' : 'succeeded', value);
-    }
+    run.wrapped?.resolve(result);
+    this.#end(run, run.isAborted ? 'aborted' : 'succeeded', result);
+  }
+
+  #reject(run: ActiveRun<Task>, id: number, thrown: unknown): void {
+    if (!run.isUnderWay(id)) return;
+    const error = thrown || standIn(thrown, run.task);
+    run.wrapped?.reject(error);
+    if (RunRecord.isAbort(run.record, error)) this.#end(run, 'aborted', undefined);
+    else this.#failAttempt(run, error);
   }
 
   #failAttempt(run: ActiveRun<Task>, error: unknown, abort?: () => void): void {
@@ -252,16 +252,6 @@ export class Runner<Task extends TaskRuns> implements RunControl {
     this.#reportFailure(task, record);
   }
 
-  #endAsAborted(run: ActiveRun<Task>): void {
-    this.#end(run, 'aborted', undefined, () => {
-      run.isStopped = true;
-      RunRecord.cutShort(run.record);
-      run.abort();
-      run.wrapped?.reject(run.record.signal.reason);
-      for (const policy of run.policies.all) policy.onStop?.(run);
-    });
-  }
-
   /** `value` is the run's error if it has failed, and else its result. `abort` is called once the lane is free. */
   #end(run: ActiveRun<Task>, outcome: Outcome, value: unknown, abort?: () => void): void {
     const { task } = run;
@@ -287,24 +277,25 @@ export class Runner<Task extends TaskRuns> implements RunControl {
       run.policies.watchesEnds;
     task.rememberEnd(run, now, hasFailed ? undefined : value, isAnnounced);
     const needsFollowUp = this.#callbacks.onEnd(task);
-    if (!isAnnounced && !needsFollowUp) return;
+    if (isAnnounced) this.#announceEnd(run, outcome, needsFollowUp, abort);
+    else if (needsFollowUp) this.#reentrancy.change(task);
+  }
+
+  #announceEnd(run: ActiveRun<Task>, outcome: Outcome, needsFollowUp: boolean, abort?: () => void): void {
+    const { task, record } = run;
+    const { now } = this.stopwatch;
     this.#reentrancy.enter();
     try {
-      if (isAnnounced) this.#announceEnd(run, outcome, now, abort);
+      abort?.();
+      for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
+      for (const policy of run.policies.all) policy.onEnd?.(run, now);
+      if (outcome === 'failed') this.#reportFailure(task, record);
+      this.#events.emit('taskEnd', { run: record }, task);
+      run.request?.resolve(record);
       if (needsFollowUp) this.#reentrancy.change(task);
     } finally {
       this.#reentrancy.leave();
     }
-  }
-
-  #announceEnd(run: ActiveRun<Task>, outcome: Outcome, now: number, abort?: () => void): void {
-    const { task, record } = run;
-    abort?.();
-    for (const policy of task.policies.all) policy.onOutcome?.(task, outcome, now);
-    for (const policy of run.policies.all) policy.onEnd?.(run, now);
-    if (outcome === 'failed') this.#reportFailure(task, record);
-    this.#events.emit('taskEnd', { run: record }, task);
-    run.request?.resolve(record);
   }
 
   #reportFailure(task: Task, run: RunRecord): void {

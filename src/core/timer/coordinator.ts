@@ -5,7 +5,6 @@ import { Deadlines } from '../running/deadlines.js';
 import { Drains } from '../running/drains.js';
 import { Runner } from '../running/runner.js';
 import { Slots } from '../running/slots.js';
-import { Wrapper } from '../running/wrap.js';
 import { Planner } from '../scheduling/planner.js';
 import { Timeline } from '../scheduling/timeline.js';
 import type { TickerCore } from '../ticking/base-ticker.js';
@@ -69,9 +68,8 @@ export class Coordinator implements TickerCore {
     const { events, loop } = this;
 
     // Running.
-    const wrapper = settings.wrap && new Wrapper(settings.wrap, events);
     this.runner = new Runner(clock, events, reentrancy, {
-      wrapper,
+      wrap: settings.wrap,
       onWait: (task) => this.#slots.noteUse(task),
       onEnd: (task) => this.#onRunEnd(task),
       onUnheardError(error, ...prefix) {
@@ -99,7 +97,6 @@ export class Coordinator implements TickerCore {
     this.lifecycle = createLifecycle(this, sharingSettings(tools), () => this.#onAllCompleted());
     this.beginnings = createBeginnings(this, this.lifecycle, onDue);
     this.states = createTimerStates(this, this.lifecycle, this.beginnings);
-    if (wrapper) this.states.shutdownSteps.add(() => wrapper.finish());
   }
 
   #onWake(): void {

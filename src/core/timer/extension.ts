@@ -26,7 +26,7 @@ export const readTimer = /* @__PURE__ */ accepting<TaskTimer>(
 /** What an add-on may do to a timer beyond its public API. */
 export function extensionOf(timer: TaskTimer) {
   const core = timer[CORE];
-  const { events, settings, states, lifecycle, runner } = core;
+  const { events, settings, states, lifecycle, runner, reentrancy } = core;
   return {
     ...progressExtensionOf(core),
     /** The timer's source of time. */
@@ -51,7 +51,11 @@ export function extensionOf(timer: TaskTimer) {
     /** The task's runs in flight, by lane. */
     runsOf: (task: Task): Run[] => task[ENTRY].activeRuns.map(({ record }) => record),
     /** Gives up a task's runs in flight: their signals abort, their lanes are free, and they end as aborted, with no retry. */
-    abort: (task: Task): void => runner.giveUpRunsOf(task[ENTRY]),
+    abort({ [ENTRY]: task }: Task): void {
+      reentrancy.change(task, () => {
+        for (const run of task.activeRuns) runner.endAsAborted(run);
+      });
+    },
     /** Reports due runs of a task that will not start. */
     skip: (task: Task, reason: SkipReason, count: number): void => lifecycle.skip(task[ENTRY], reason, count),
     /** Whether an add-on decides which of the task's runs start. */

@@ -20,7 +20,7 @@ export interface Progress {
 }
 
 /** That part of a timer's extension. */
-export function progressExtensionOf({ events, loop, timeline, planner, reentrancy }: Coordinator) {
+export function progressExtensionOf({ events, loop, timeline, planner, runner, reentrancy }: Coordinator) {
   return {
     /** Whether the app gave the task its id. One that the timer made up may mean another task after a restart. */
     hasOwnId: (task: Task): boolean => !task[ENTRY].hasMadeUpId,
@@ -39,7 +39,10 @@ export function progressExtensionOf({ events, loop, timeline, planner, reentranc
      * meanwhile is cut short, and its callback is not called.
      */
     holdCallback(task: Task, run: Run, until: Promise<void>): void {
-      for (const active of task[ENTRY].activeRuns) if (active.record === run) active.hold = until;
+      const active = task[ENTRY].activeRuns.find(({ record }) => record === run);
+      if (active?.phase !== 'calling') return;
+      active.phase = 'betweenAttempts';
+      until.then(() => (active.isAborted ? runner.endAsAborted(active) : runner.attemptNow(active)));
     },
     /** Hears that a task was reset or its cadence started over, also if no option changed. Returns a function that ends it. */
     onReplan: (observer: (task: Task) => void) =>

@@ -25,7 +25,8 @@ export async function shutDown(
   const giveUp = (): void => {
     const left = runs.filter(({ phase }) => phase !== 'ended');
     const ids = [...new Set(left.map(({ task }) => show(task.id)))].join(', ');
-    const what = ids ? `the runs of ${ids}` : 'an add-on that was still writing';
+    const rest = runner.wrapCalls.size ? "the timer's wrap" : 'an add-on that was still writing';
+    const what = ids ? `the runs of ${ids}` : rest;
     error = new TaskTimerError('SHUTDOWN_TIMEOUT', `Shutdown gave up after ${timeout} ms on ${what}.`);
     for (const run of left) runner.giveUp(run);
     timedOut.resolve();
@@ -39,14 +40,15 @@ export async function shutDown(
     for (const cancel of cancels.splice(0)) cancel();
   };
 
+  const hasMoreToDo = (): boolean => steps.size + runner.wrapCalls.size > 0;
   let ended = 0;
   await drains.until(() => {
     while (runs[ended]?.phase === 'ended') ended++;
-    if (ended === runs.length && !steps.size) cancelAlarms();
+    if (ended === runs.length && !hasMoreToDo()) cancelAlarms();
     return ended === runs.length;
   });
-  if (steps.size) {
-    const finishing = Promise.all(Array.from(steps, (step) => step()));
+  if (hasMoreToDo()) {
+    const finishing = Promise.all([...runner.wrapCalls, ...Array.from(steps, (step) => step())]);
     if (!error) await Promise.race([finishing, timedOut.promise]);
   }
   cancelAlarms();

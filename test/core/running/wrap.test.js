@@ -110,6 +110,17 @@ it('has shutdown() wait for what wrap does after the run', async () => {
   expect(log).toEqual(['taskEnd a at 20', 'done at 50']);
 });
 
+it('is named by a shutdown that gives up on it', async () => {
+  const { timer, clock, add } = setup({ wrap: (_, next) => next().then(never) });
+  add({ lead: true });
+  const shutdown = timer
+    .start()
+    .shutdown({ timeout: 50 })
+    .catch(({ message }) => message);
+  await clock.advance(50);
+  expect(await shutdown).toBe("Shutdown gave up after 50 ms on the timer's wrap.");
+});
+
 it('is not called for a run that was given up as it was announced, and nor is the callback', async () => {
   const wrap = vi.fn((_, next) => next());
   const { timer, add } = setup({ wrap });
