@@ -103,6 +103,8 @@ export class Coordinator implements TickerCore {
     const { warnings, active } = this.runner;
     this.planner.serveBetweenTicks();
     warnings.lookForHangs(active, this.settings.clock.now(), (task) => {
+      const range = task.settings.every ?? task.settings.cooldown;
+      if (typeof range === 'object') return range.max;
       // A schedule has no fixed period, so the gap between its next two times stands for one.
       const [first, second] = this.lifecycle.forecast(task, 2, false);
       return task.period || (first && second ? second.date - first.date : 0);

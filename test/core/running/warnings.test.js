@@ -15,6 +15,8 @@ describe('a run that never settles', () => {
     [{ every: '10s', concurrency: 3 }, 10],
     [{ every: '5m', overlap: 'queue' }, 50],
     [{ cooldown: '1s' }, 10],
+    [{ every: { min: '1m', max: '4m' } }, 40],
+    [{ cooldown: { max: '4m' } }, 40],
     [{ schedule: eachMultipleOf(3 * MINUTE) }, 30],
     [{ delay: 0, lead: false }, 10],
   ])('with %j gets one warning, after %d minutes', async (options, minutes) => {
