@@ -10,22 +10,22 @@ const precedes = (a: HeapEntry, b: HeapEntry): boolean => (a.at - b.at || a.orde
 
 /** A binary min-heap. Entries know their place, so removing any of them costs O(log n). */
 export class Heap<T extends HeapEntry> {
-  readonly entries: T[] = [];
+  readonly #entries: T[] = [];
 
   get first(): T | undefined {
-    return this.entries[0];
+    return this.#entries[0];
   }
 
   add(entry: T): void {
-    this.#place(entry, this.entries.push(entry) - 1);
+    this.#place(entry, this.#entries.push(entry) - 1);
   }
 
   remove(entry: T | undefined): void {
-    if (!entry || this.entries[entry.index] !== entry) return;
-    const last = this.entries.pop() as T;
+    if (!entry || this.#entries[entry.index] !== entry) return;
+    const last = this.#entries.pop() as T;
     if (last !== entry) this.#place(last, entry.index);
     // Popping does not always hand the array's memory back; setting its length does.
-    if (!this.entries.length) this.entries.length = 0;
+    if (!this.#entries.length) this.#entries.length = 0;
   }
 
   /** Removes and returns, in order, the entries at or before `limit`. */
@@ -40,7 +40,7 @@ export class Heap<T extends HeapEntry> {
 
   /** Moves the hole at `start` up or down to where `entry` belongs, and fills it. */
   #place(entry: T, start: number): void {
-    const { entries } = this;
+    const entries = this.#entries;
     let hole = start;
     const fillWith = (other: T): void => {
       const vacated = other.index;
