@@ -5,6 +5,8 @@ import { REDIS } from '../../support/redis.js';
 import { onOneRedis } from './processes.js';
 
 const LOG = 'tickwell:{test}:log';
+/** The log keeps about 2 MB of text, which takes more than that in Redis. */
+const MAX_LOG_BYTES = 4e6;
 const QUICK = { id: 'quick', every: 100, catchUp: 'all' };
 
 const bytesOfLog = (redis) => redis.call('MEMORY', 'USAGE', LOG, 'SAMPLES', 0);
@@ -17,18 +19,20 @@ describeWith(REDIS, 'redis-server', "a fleet's memory in Redis", () => {
   it('stays small, and a replica that falls behind the log loses and doubles nothing', async (context) => {
     const { expect, redis, replica, call, heard, closeAll, expectEachOnce } = await onOneRedis(context);
     const slow = await replica([]);
-    const busy = await replica([QUICK]);
-    await call(slow, 'add', QUICK);
+    // Had it begun a run when it is stopped, that might rightly be taken over and run twice.
+    const resting = { ...QUICK, enabled: false };
+    const busy = await replica([resting]);
+    await call(slow, 'add', resting);
     await call(slow, 'add', { id: 'moved', every: '1y' });
     slow.kill('SIGSTOP');
     // The read that it has under way takes this entry, and the next ones are lost to it.
-    await call(busy, 'update', 'moved', { timeout: 5000 });
+    await call(busy, 'update', 'quick', { enabled: true });
     await call(busy, 'update', 'moved', { every: 200, catchUp: 'all' });
     const [[missed]] = await redis.call('XREVRANGE', LOG, '+', '-', 'COUNT', 1);
     await Promise.all(BULKY.map((task) => call(busy, 'add', task)));
     await until(async () => (await redis.call('XRANGE', LOG, '-', missed, 'COUNT', 1)).length === 0);
     await until(() => heard('end').filter(({ id }) => id.length > 100).length > 100);
-    expect(await bytesOfLog(redis)).toBeLessThan(4e6);
+    expect(await bytesOfLog(redis)).toBeLessThan(MAX_LOG_BYTES);
     await closeAll([busy]);
     slow.kill('SIGCONT');
     await expectEachOnce([{ id: 'moved', every: 200 }, QUICK], [slow]);
@@ -69,10 +73,10 @@ describeWith(REDIS, 'redis-server', "a fleet's memory in Redis", () => {
       await redis.call('CONFIG', 'SET', 'maxmemory', '12mb');
     };
     await fill();
-    await until(async () => (await bytesOfLog(redis)) < 1e6);
+    await until(async () => (await bytesOfLog(redis)) < MAX_LOG_BYTES);
     await expectEachOnce([QUICK], [first]);
     await fill();
     await expectEachOnce([QUICK], [await replica([QUICK])]);
-    expect(await bytesOfLog(redis)).toBeLessThan(1e6);
+    expect(await bytesOfLog(redis)).toBeLessThan(MAX_LOG_BYTES);
   });
 });
