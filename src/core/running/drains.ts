@@ -45,12 +45,7 @@ export class Drains<Task extends TaskRuns> {
     this.checkOthers();
   }
 
-  /** Resolves when no run is in flight. */
-  all(): Promise<void> {
-    return this.of(undefined);
-  }
-
-  /** Resolves when no run of a task is in flight. */
+  /** Resolves when no run of a task is in flight, or with `undefined` no run at all. */
   of(task: Task | undefined): Promise<void> {
     if (this.#isIdle(task)) return Promise.resolve();
     const wait = this.#waits.get(task) ?? createWait();

@@ -1,7 +1,6 @@
 import { TaskTimerError } from '../input/errors.js';
 import { show } from '../input/readers.js';
 import { createWait } from '../running/drains.js';
-import type { Cancel } from '../ticking/clock.js';
 import type { Parts } from './parts.js';
 
 /** How long a shutdown may take, in ms. */
@@ -32,7 +31,7 @@ export async function shutDown(
     timedOut.resolve();
   };
   // The caller awaits this, so even an unref'd timer keeps the process alive for it.
-  const cancels: Cancel[] = [alarms.keepAlive()];
+  const cancels = [alarms.keepAlive()];
   if (grace) cancels.push(alarms.at(start + grace, () => runner.abort(runs)));
   else runner.abort(runs);
   if (timeout !== undefined) cancels.push(alarms.at(start + timeout, giveUp));

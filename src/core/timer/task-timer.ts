@@ -175,7 +175,7 @@ export class TaskTimer extends BaseTicker<TaskTimerEvents, ITaskTimerEvent<never
   drain(id?: string): Promise<void> {
     const { drains, tasks } = this[CORE];
     // A task that has been removed may still have runs to wait for.
-    return id === undefined ? drains.all() : drains.of(tasks.getLeaving(id) ?? this.#find(id));
+    return drains.of(id === undefined ? undefined : (tasks.getLeaving(id) ?? this.#find(id)));
   }
 
   /**
