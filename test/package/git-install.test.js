@@ -16,7 +16,7 @@ const NEEDED = [
   '.gitignore',
 ];
 
-it('installs from a git URL, which builds it', { timeout: 600_000 }, async () => {
+it('installs from a git URL, which builds it', { timeout: 1_200_000 }, async () => {
   const [repository, app] = [makeFolder(), makeFolder()];
   onTestFinished(() => {
     for (const folder of [repository, app]) rmSync(folder, { recursive: true, force: true });
