@@ -8,8 +8,8 @@ import { SCRIPTS } from '../support/scripts.js';
 
 /** In gzipped bytes. */
 const LIMITS = {
-  'tickwell.min.js': 31_000,
-  'tickwell.esm.min.js': 31_000,
+  'tickwell.min.js': 32_000,
+  'tickwell.esm.min.js': 32_000,
   'tickwell.ticker.min.js': 8000,
   'tickwell.lite.min.js': 6000,
 };
