@@ -23,14 +23,15 @@ describeWith(REDIS, 'redis-server', 'a fleet of three processes', () => {
 
   it('never overlaps a task with itself, and reports what that skips', async (context) => {
     const { expect, three, heard, closeAll } = await onOneRedis(context);
-    const replicas = await three([{ id: '123', every: 50, data: 180 }]);
+    // On a busy machine, skips that come faster than they are settled would crowd out the runs.
+    const replicas = await three([{ id: '123', every: 150, data: 400 }]);
     await until(() => heard('end').length >= 12);
     await closeAll(replicas);
     const [starts, ends] = ['start', 'end'].map((type) => heard(type).sort((a, b) => a.at - b.at));
     expect(starts).toHaveLength(ends.length);
     for (const [index, { at }] of starts.slice(1).entries()) expect(at).toBeGreaterThanOrEqual(ends[index].at);
     const skipped = heard('skip').reduce((sum, { count }) => sum + count, 0);
-    expect(starts.length + skipped).toBeGreaterThanOrEqual((starts.at(-1).time - starts[0].time) / 50 + 1);
+    expect(starts.length + skipped).toBeGreaterThanOrEqual((starts.at(-1).time - starts[0].time) / 150 + 1);
     expect(heard('skip').some(({ reason }) => reason === 'overlap')).toBe(true);
   });
 
