@@ -1,16 +1,11 @@
 // The log of `run` and `once`: a line for each thing that happens to a job.
 
 import { inspect } from 'node:util';
-import type { HistoryEntry } from '../add-ons/extras/index.js';
 import { messageOf, messageWithCauses } from '../add-ons/shared/errors.js';
+import { outcomeOf } from '../add-ons/shared/outcome.js';
 import type { Run, TaskTimer } from '../index.js';
 import { type Output, oneLine } from './output.js';
 import { formatDate, formatLength } from './times.js';
-
-export function outcomeOf({ error, aborted }: Run): HistoryEntry['outcome'] {
-  if (error !== undefined) return 'failed';
-  return aborted ? 'aborted' : 'succeeded';
-}
 
 /** The file and line where the user's own code threw, if the stack has them. */
 function placeOf(error: unknown): string | undefined {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { outcomeOf } from '../add-ons/shared/outcome.js';
 import { type Call, WrongCall } from './call.js';
 import { loadJobFolder } from './job-folder.js';
-import { logRuns, outcomeOf } from './log.js';
+import { logRuns } from './log.js';
 import type { Output } from './output.js';
 import { finishOnSignal } from './signals.js';
 

@@ -1,12 +1,14 @@
 import type { HistoryEntry } from '../../extras/history/entry.js';
 import type { TaskDetails } from '../../fleet/tasks/listing.js';
 import type { Outcome } from '../../fleet/tasks/record.js';
+import { outcomeOf } from '../../shared/outcome.js';
 import { RECENT_RUNS } from './health.js';
 
-function entryOf({ scheduledAt, startedAt, duration, error, aborted }: Outcome): HistoryEntry {
-  const run = { scheduledAt, startedAt, duration, attempt: 0 };
-  if (error !== undefined) return { outcome: 'failed', ...run, error: { name: 'Error', message: error } };
-  return { outcome: aborted ? 'aborted' : 'succeeded', ...run };
+function entryOf(run: Outcome): HistoryEntry {
+  const { scheduledAt, startedAt, duration, error } = run;
+  const entry: HistoryEntry = { outcome: outcomeOf(run), scheduledAt, startedAt, duration, attempt: 0 };
+  if (error !== undefined) entry.error = { name: 'Error', message: error };
+  return entry;
 }
 
 /** The fleet and a history round a run's start in their own ways. */

@@ -1,6 +1,7 @@
 import type { Run } from '../../../index.js';
 import type { HistoryEntry } from '../../extras/history/entry.js';
 import { messageWithCauses } from '../../shared/errors.js';
+import { outcomeOf } from '../../shared/outcome.js';
 import type { LastRun, TaskHealth } from '../protocol.js';
 
 /** How many outcomes a task's health lists. */
@@ -53,11 +54,11 @@ export function pastOf(history: readonly HistoryEntry[]): Past {
 /** A history with the task's newest run in front, if that has ended and the history was not recording at the time. */
 export function withNewestRun(history: HistoryEntry[], run: Run | undefined): HistoryEntry[] {
   if (run?.duration === undefined) return history;
-  const { scheduledAt, startedAt, duration, attempt, error, aborted } = run;
+  const { scheduledAt, startedAt, duration, attempt, error } = run;
   if (history.some((entry) => entry.outcome !== 'skipped' && entry.startedAt >= Math.round(startedAt))) return history;
-  const facts = { scheduledAt, startedAt, duration, attempt };
-  if (error === undefined) return [{ outcome: aborted ? 'aborted' : 'succeeded', ...facts }, ...history];
-  return [{ outcome: 'failed', ...facts, error: { name: 'Error', message: errorLineOf(error) } }, ...history];
+  const newest: HistoryEntry = { outcome: outcomeOf(run), scheduledAt, startedAt, duration, attempt };
+  if (error !== undefined) newest.error = { name: 'Error', message: errorLineOf(error) };
+  return [newest, ...history];
 }
 
 /** The ms between a task's next two times. */
