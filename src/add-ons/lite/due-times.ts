@@ -1,7 +1,5 @@
+import { MEANT_AS_NOW } from '../../core/input/date.js';
 import type { Clock } from '../../core/ticking/clock.js';
-
-/** A `startDate` that is at most this many ms old means "now", so its run is not in the past. */
-const MEANT_AS_NOW = 50;
 
 interface DueTimes {
   /** The ms until the next time. */

@@ -9,6 +9,8 @@ export type DateInput =
 
 /** The latest time that a `Date` can hold, in epoch ms. */
 export const LAST_DATE = 8.64e15;
+/** A `startDate` that is at most so many ms old when it is given was meant as "now". */
+export const MEANT_AS_NOW = 50;
 
 const ISO =
   /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d\d?)(:\d\d)(:\d\d(?:[.,]\d+)?)?\s*(?:(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)(?:\[.+\])?)?)?$/i;

@@ -1,11 +1,9 @@
+import { MEANT_AS_NOW } from '../input/date.js';
 import { EPSILON } from '../ticking/tick-grid.js';
 import { Agenda } from './agenda.js';
 import type { Cadence } from './cadence.js';
 import type { PlannedTask } from './planned-task.js';
 import type { Timeline } from './timeline.js';
-
-/** A `startDate` that is at most so many ms old when it is given was meant as "now". */
-const MEANT_AS_NOW = 50;
 
 /** A task's window is the time in which it may run. It opens at `startDate`, and closes at `stopDate` or after `duration`. */
 export class Windows<Task extends PlannedTask> {
