@@ -118,10 +118,12 @@ export class Session {
     const result = await this.#service.carryOut(command);
     this.#commandsInProgress--;
     if (!this.#subscriber) return;
-    if (!isQuestion(command) || !this.#subscriber.hasSnapshot)
+    if (isQuestion(command) && this.#subscriber.hasSnapshot) {
+      // A question changes nothing, so its answer needs no new snapshot. But answers are large, and must not pile up.
+      this.#outbox.send(JSON.stringify(this.#outbox.isFull ? refusalOfSlowClient(command) : result));
+    } else {
       this.#service.broadcast.sendResult(this.#subscriber, result);
-    // A question changes nothing, so its answer needs no snapshot. But answers are large, and must not pile up.
-    else this.#outbox.send(JSON.stringify(this.#outbox.isFull ? refusalOfSlowClient(command) : result));
+    }
   }
 
   #greet(hello: Record<string, unknown> | undefined): void {
