@@ -1,6 +1,6 @@
 import { conflict, readOptions, show } from '../../core/input/readers.js';
 import type { Schedule } from '../../index.js';
-import { type Make, withSource } from '../shared/schedule-source.js';
+import { type MakeSchedule, withSource } from '../shared/schedule-source.js';
 import { describePattern } from './description.js';
 import { invalidCron } from './invalid-cron.js';
 import { nextInZone } from './next.js';
@@ -45,4 +45,4 @@ export function cron(pattern: string, options?: CronOptions): Required<Schedule>
   return withSource(schedule, { cron: pattern, timezone: name }, fromSource);
 }
 
-const fromSource: Make = ({ cron: pattern = '', timezone }) => cron(pattern, { timezone });
+const fromSource: MakeSchedule = ({ cron: pattern = '', timezone }) => cron(pattern, { timezone });

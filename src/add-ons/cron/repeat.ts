@@ -2,7 +2,7 @@ import { type DateInput, LAST_DATE, readDate } from '../../core/input/date.js';
 import { readNonzeroDuration } from '../../core/input/duration.js';
 import { readOptions, refuse, unquote } from '../../core/input/readers.js';
 import { type Duration, formatDuration, type Schedule } from '../../index.js';
-import { type Make, withSource } from '../shared/schedule-source.js';
+import { type MakeSchedule, withSource } from '../shared/schedule-source.js';
 import { nextInZone } from './next.js';
 import { type NamedZone, readTimezone } from './read-zone.js';
 import { createSchedule } from './schedule.js';
@@ -90,5 +90,5 @@ export function repeat(period: Duration, options: RepeatOptions): Required<Sched
   return withSource(schedule, { repeat: length, from: first, timezone: timezone?.name }, fromSource);
 }
 
-const fromSource: Make = ({ repeat: period, from = '', timezone }) =>
+const fromSource: MakeSchedule = ({ repeat: period, from = '', timezone }) =>
   repeat(Number(period), { from: /^-?\d+$/.test(from) ? Number(from) : from, timezone });

@@ -7,16 +7,16 @@ export type ScheduleSource =
   | { cron: string; timezone?: string; utcOffset?: number }
   | { repeat: number; from: number | string; timezone?: string };
 
-/** Every entry point bundles its own copy of this file, so the key must be the same in all. */
+/** The same in every copy of tickwell, as when `require` and `import` are mixed. */
 const SOURCE = Symbol.for('tickwell.scheduleSource');
 
 /** Makes a schedule from the fields of a source, as text. It throws if that is not valid, or is not of its own kind. */
-export type Make = (source: Partial<Record<'cron' | 'repeat' | 'from' | 'timezone', string>>) => Schedule;
+export type MakeSchedule = (source: Partial<Record<'cron' | 'repeat' | 'from' | 'timezone', string>>) => Schedule;
 
 const MAKE = Symbol.for('tickwell.makeSchedule');
 
 /** Notes the source on the schedule. A copy made by spreading does not have it, since the copy may differ. */
-export function withSource<T extends Schedule>(schedule: T, source: ScheduleSource, make: Make): T {
+export function withSource<T extends Schedule>(schedule: T, source: ScheduleSource, make: MakeSchedule): T {
   return Object.defineProperties(schedule, { [SOURCE]: { value: source }, [MAKE]: { value: make } });
 }
 
@@ -26,6 +26,6 @@ export function sourceOf(schedule: Schedule): ScheduleSource | undefined {
 }
 
 /** The function that made a schedule. With it, `persist` reads a stored pattern without bundling a cron parser. */
-export function makerOf(schedule: Schedule): Make | undefined {
-  return (schedule as { [MAKE]?: Make })[MAKE];
+export function makerOf(schedule: Schedule): MakeSchedule | undefined {
+  return (schedule as { [MAKE]?: MakeSchedule })[MAKE];
 }

@@ -56,7 +56,7 @@ export async function history(timer: TaskTimer, options?: HistoryOptions): Promi
       else if (event.run.error === undefined) histories.addRun(task, event.run);
       if (hasOwnId(task)) stored?.noteChange();
     }),
-    // So `persist` tells why it has given up a run that kills its process.
+    // When `persist` gives up a run that kills its process, it aborts the run, and gives the cause in this event.
     observe(['error'], ({ task, error }) => {
       if (!task || Object(error).code !== 'PROCESS_FAILED') return;
       histories.blameAbortOn(task, error);
